@@ -1,0 +1,1 @@
+"""The market folder as typed, validated tables; importers; the example market."""

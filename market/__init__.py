@@ -1,0 +1,1 @@
+"""Commitment, dispatch, pricing, weights and settlement."""

@@ -1,0 +1,1 @@
+"""Network files, topology, shift factors, contingencies and losses."""

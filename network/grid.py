@@ -1,0 +1,26 @@
+"""The network model as the rest of the product sees it, whatever file it came from."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Buses, branches and DC lines in file order, each indexed by our own name.
+
+    `from_bus` and `to_bus` are positions in `buses`. Impedances are per unit on `base_mva`, in MATPOWER's branch
+    model: a pi section behind an ideal transformer at the from end.
+
+    buses: base_kv, is_slack, load_mw, load_mvar, shunt_mw, shunt_mvar, voltage_pu (the set point, NaN where no
+        generator holds one), is_internal (a star point or the like, which is not a location).
+    branches: from_bus, to_bus, r_pu, x_pu (may be zero or negative), g_pu, b_pu, tap (never 0), shift_deg,
+        normal_mw and emergency_mw (infinite for none), in_service (false also when an end is out of service),
+        is_switch (a coupler, which `contingencies = "all"` leaves out).
+    dc_lines: from_bus, to_bus, min_mw, max_mw. Only those in service.
+    """
+
+    base_mva: float
+    buses: pd.DataFrame
+    branches: pd.DataFrame
+    dc_lines: pd.DataFrame

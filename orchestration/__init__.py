@@ -1,0 +1,1 @@
+"""Dagster definitions, the schedule, sensors and the command line."""

@@ -1,0 +1,1 @@
+"""The published DuckDB file: schema, revisions, migrations, exports and explanations."""
