@@ -1,0 +1,19 @@
+"""Process-wide defaults that libraries read once, when they load."""
+
+import os
+
+_DEFAULTS = {
+    # Sparse solves with many right-hand sides run tens of times slower on several BLAS threads.
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "DAGSTER_DISABLE_TELEMETRY": "1",
+    "GX_ANALYTICS_ENABLED": "false",
+}
+
+
+def set_defaults() -> None:
+    """Call before numpy loads. What the user has set stays."""
+    for name, value in _DEFAULTS.items():
+        os.environ.setdefault(name, value)
