@@ -1,0 +1,35 @@
+"""Opening a DuckDB file so that its path means what is on disk now, in a format that older DuckDB reads."""
+
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+OLDEST_DUCKDB = "v1.4.0"
+
+
+def literal(text: object) -> str:
+    """Text as an SQL string, for the few places where DuckDB takes no parameter."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def attach(path: Path, *, write: bool = False) -> DuckDBPyConnection:
+    """A connection of its own to the file.
+
+    `duckdb.connect(path)` would share any instance that this process has open under that path, which after a
+    publication still shows the file that was replaced.
+    """
+    db = duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
+    try:
+        mode = f"STORAGE_VERSION {literal(OLDEST_DUCKDB)}" if write else "READ_ONLY"
+        db.execute(f"ATTACH {literal(path.absolute())} AS market (TYPE duckdb, {mode})")
+        db.execute("USE market; SET enable_progress_bar = false")
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+def log_of(path: Path) -> Path:
+    """Where DuckDB keeps the write-ahead log of a file."""
+    return path.with_name(f"{path.name}.wal")

@@ -1,0 +1,141 @@
+"""Publishing a day: whole or not at all, and only the results that passed their checks."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from datetime import date, datetime, timedelta
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from inputs.day import DayInputs
+from market.results import PricedDay
+from publication import migration
+from publication.errors import NotChecked
+from publication.read import Publication, changed_files, publications
+from publication.replacement import exclusive, replacing
+from publication.rows import day_rows, insert
+from publication.store import database_path, reading
+from quality.verdict import Verdict, digest
+
+# A webhook's address is often its password, and the database is handed around.
+_PRIVATE_SETTINGS = ("alert_webhook",)
+_FILES_IN_A_REASON = 3
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where a day's results came from, and when they were due."""
+
+    file_hashes: Mapping[str, str]  # of every file read, by its path within the market folder
+    previous_revision: int | None  # the revision of the day before that this day began from
+    deadline: datetime
+    now: datetime
+
+
+@dataclass(frozen=True)
+class Published:
+    """The revision that now stands. `changed` is false if it stood already."""
+
+    revision: int
+    changed: bool
+    on_time: bool
+
+
+def publish(
+    root: Path,
+    inputs: DayInputs,
+    priced: PricedDay,
+    verdict: Verdict,
+    provenance: Provenance,
+    *,
+    reason: str | None = None,
+    released: bool = False,
+) -> Published:
+    """Add the day as a new revision, unless the latest has the same inputs and results.
+
+    `released` publishes a day whose checks failed, and needs a reason.
+    """
+    _verify(inputs.day, priced, verdict, reason, released)
+    path = database_path(root)
+    with exclusive(path):
+        exists = path.exists()
+        latest = next(iter(publications(root, inputs.day)), None) if exists else None
+        if latest and _is_repeat(root, latest, verdict, provenance):
+            return Published(latest.revision, changed=False, on_time=latest.on_time)
+        revision = latest.revision + 1 if latest else 1
+        record = _record(inputs, priced, verdict, provenance, reason or _default_reason(latest, provenance))
+        frames = day_rows(inputs, priced, verdict) | {
+            "publications": pd.DataFrame([record]),
+            "input_files": pd.DataFrame(sorted(provenance.file_hashes.items()), columns=["file", "sha256"]),
+        }
+        with replacing(path) as db:
+            if exists:
+                migration.upgrade(db, path)
+            else:
+                migration.create(db)
+            insert(db, inputs.day, revision, frames)
+    return Published(revision, changed=True, on_time=bool(record["on_time"]))
+
+
+def _verify(day: date, priced: PricedDay, verdict: Verdict, reason: str | None, released: bool) -> None:
+    if not verdict.checks or digest(priced) != verdict.digest:
+        raise NotChecked(f"These results for {day} are not the ones that were checked. Run the whole day again.")
+    if not verdict.passed and not released:
+        raise NotChecked(f"{day} is held by failed checks: {', '.join(check.name for check in verdict.errors)}.")
+    if released and not (reason or "").strip():
+        raise NotChecked(f"Releasing {day} needs a reason.")
+
+
+def _is_repeat(root: Path, latest: Publication, verdict: Verdict, provenance: Provenance) -> bool:
+    if latest.results_hash != verdict.digest or latest.file_hashes != provenance.file_hashes:
+        return False
+    if latest.previous_revision == provenance.previous_revision:
+        return True
+    # A correction of the day before is a new input only if it ends in another state.
+    with reading(root) as db:
+        states = db.execute(
+            "SELECT end_state_hash FROM stored.publications WHERE operating_day = ? AND revision IN (?, ?)",
+            [latest.operating_day - timedelta(days=1), latest.previous_revision, provenance.previous_revision],
+        ).fetchall()
+    return len(states) == 2 and states[0] == states[1]
+
+
+def _default_reason(latest: Publication | None, provenance: Provenance) -> str:
+    if latest is None:
+        return "First publication"
+    if files := list(changed_files(latest.file_hashes, provenance.file_hashes)):
+        rest = len(files) - _FILES_IN_A_REASON
+        return f"Inputs changed: {', '.join(files[:_FILES_IN_A_REASON])}" + (f" and {rest} more" if rest > 0 else "")
+    if latest.previous_revision != provenance.previous_revision:
+        return "The day before changed"
+    return "Results changed with the same inputs"
+
+
+def _record(
+    inputs: DayInputs, priced: PricedDay, verdict: Verdict, provenance: Provenance, reason: str
+) -> dict[str, object]:
+    settings = {key: value for key, value in asdict(inputs.settings).items() if key not in _PRIVATE_SETTINGS}
+    return {
+        "published_at": provenance.now,
+        "deadline": provenance.deadline,
+        "on_time": provenance.now <= provenance.deadline,
+        "reason": reason,
+        "total_cost": priced.total_cost,
+        "mip_gap": priced.mip_gap,
+        "clearing_seconds": priced.clearing_seconds,
+        "input_hash": _sha256(json.dumps(sorted(provenance.file_hashes.items()))),
+        "released": not verdict.passed,
+        "previous_revision": provenance.previous_revision,
+        "product_version": version("dayahead"),
+        "results_hash": verdict.digest,
+        "end_state_hash": _sha256(priced.end_states.round(6).to_csv(index=False)),
+        "settings": json.dumps(settings, default=str),
+        "stage_seconds": json.dumps(priced.stage_seconds),
+    }
+
+
+def _sha256(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,159 @@
+"""What the product itself reads from the published database. Importing this does not load pandas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from duckdb import DuckDBPyConnection
+
+from inputs.errors import Fault, InputError
+from publication.schema import RECORDS, VIEWS
+from publication.store import database_path, reading
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from quality.checks import Recent
+
+Row = dict[str, Any]
+
+# A row for each location and binding constraint in each hour can be hundreds of millions of rows.
+_USUAL_TABLES = (*(name for name in VIEWS if name != "shift_factors"), "publications", "input_files")
+
+
+@dataclass(frozen=True)
+class Publication:
+    """The latest revision of a day."""
+
+    operating_day: date
+    revision: int
+    published_at: datetime
+    deadline: datetime
+    on_time: bool
+    reason: str
+    released: bool  # published in spite of `errors`
+    input_hash: str
+    results_hash: str
+    previous_revision: int | None
+    start_changed: bool  # the day before has since been revised, and ends in another state than this day began from
+    file_hashes: dict[str, str]
+    warnings: list[str]  # the names of the failed checks
+    errors: list[str]
+
+
+def rows(db: DuckDBPyConnection, query: str, parameters: object = None) -> list[Row]:
+    """A query's rows, each by column name."""
+    result = db.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def publications(root: Path, day: date | None = None) -> list[Publication]:
+    """The latest revision of every published day in order, or of just this one."""
+    query = """
+        WITH standing AS (FROM stored.publications SEMI JOIN stored.latest USING (operating_day, revision))
+        SELECT p.operating_day, p.revision, p.published_at, p.deadline, p.on_time, p.reason, p.released,
+            p.input_hash, p.results_hash, p.previous_revision,
+            coalesce(began.end_state_hash <> before.end_state_hash, false) AS start_changed,
+            coalesce(files.hashes, MAP {}) AS file_hashes,
+            coalesce(failed.warnings, []) AS warnings, coalesce(failed.errors, []) AS errors
+        FROM standing p
+        LEFT JOIN standing before ON before.operating_day = p.operating_day - 1
+        LEFT JOIN stored.publications began
+            ON began.operating_day = p.operating_day - 1 AND began.revision = p.previous_revision
+        LEFT JOIN (
+            SELECT operating_day, revision, map_from_entries(list((file, sha256))) AS hashes
+            FROM stored.input_files GROUP BY ALL
+        ) files ON files.operating_day = p.operating_day AND files.revision = p.revision
+        LEFT JOIN (
+            SELECT operating_day, list(name ORDER BY name) FILTER (severity = 'warning') AS warnings,
+                list(name ORDER BY name) FILTER (severity = 'error') AS errors
+            FROM main.checks WHERE NOT passed GROUP BY operating_day
+        ) failed ON failed.operating_day = p.operating_day
+        WHERE $day IS NULL OR p.operating_day = $day
+        ORDER BY p.operating_day"""
+    if not database_path(root).exists():
+        return []
+    with reading(root) as db:
+        return [Publication(**row) for row in rows(db, query, {"day": day})]
+
+
+def published_days(root: Path) -> list[date]:
+    with reading(root) as db:
+        return _days(db)
+
+
+def find_revision(db: DuckDBPyConnection, day: date, revision: int | None = None) -> int:
+    """The revision asked for, by default the latest. One that was never published is refused."""
+    [(latest,)] = db.execute("SELECT max(revision) FROM stored.publications WHERE operating_day = ?", [day]).fetchall()
+    if latest is None:
+        days = _days(db)
+        known = f"The first published day is {days[0]} and the last is {days[-1]}. " if days else ""
+        raise InputError(Fault("--day", f"{day} has not been published.", f"{known}`dayahead run` prices a day."))
+    if revision is not None and not 1 <= revision <= latest:
+        raise InputError(Fault("--revision", f"{day} has no revision {revision}.", f"Its latest is {latest}."))
+    return int(revision or latest)
+
+
+def changed_files(before: Mapping[str, str], after: Mapping[str, str]) -> dict[str, str]:
+    """The files whose hashes differ, in order, each with "added", "removed" or "changed"."""
+    return {
+        file: "added" if file not in before else "removed" if file not in after else "changed"
+        for file in sorted({*before, *after})
+        if before.get(file) != after.get(file)
+    }
+
+
+def day_tables(
+    root: Path, day: date, revision: int | None = None, names: Iterable[str] = _USUAL_TABLES
+) -> dict[str, pd.DataFrame]:
+    """One revision of a day by view name, with times in the market's zone. Shift factors come only when named."""
+    with reading(root) as db:
+        key = [day, find_revision(db, day, revision)]
+        query = "SELECT settings ->> 'time_zone' FROM publications WHERE operating_day = ? AND revision = ?"
+        db.execute("SET TimeZone = ?", db.execute(query, key).fetchall()[0])
+        tables = {}
+        for name in names:
+            view = f"{'main' if name in RECORDS else 'history'}.{name}"
+            tables[name] = db.execute(f"FROM {view} WHERE operating_day = ? AND revision = ? ORDER BY ALL", key).df()
+        return tables
+
+
+def end_states(root: Path, day: date) -> tuple[int, pd.DataFrame] | None:
+    """The latest revision of a day, and the state in which it leaves each resource. None if it is not published."""
+    with reading(root) as db:
+        if day not in _days(db):
+            return None
+        revision = find_revision(db, day)
+        query = (
+            "SELECT * EXCLUDE (operating_day, revision) FROM stored.end_states WHERE operating_day = ? AND revision = ?"
+        )
+        return revision, db.execute(query, [day, revision]).df()
+
+
+def recent(root: Path, day: date, days: int) -> Recent:
+    """Hub and zone prices of the `days` days before `day`, and the weights of the last of them that is published."""
+    from quality.checks import Recent
+
+    window = {"first": day - timedelta(days=days), "day": day}
+    within = "operating_day >= $first AND operating_day < $day"
+    with reading(root) as db:
+        prices = db.execute(
+            f"""SELECT operating_day, hour, location, lmp FROM main.prices
+            WHERE {within} AND location_type IN ('hub', 'zone') ORDER BY ALL""",
+            window,
+        ).df()
+        weights = db.execute(
+            f"""SELECT operating_day, hour, location, bus, weight FROM main.weights
+            WHERE operating_day = (SELECT max(operating_day) FROM stored.latest WHERE {within}) ORDER BY ALL""",
+            window,
+        ).df()
+    return Recent(prices, weights)
+
+
+def _days(db: DuckDBPyConnection) -> list[date]:
+    return [day for (day,) in db.execute("SELECT operating_day FROM stored.latest ORDER BY 1").fetchall()]
