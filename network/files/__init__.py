@@ -1,0 +1,19 @@
+"""Network files: MATPOWER, PSS/E RAW and pandapower JSON."""
+
+from pathlib import Path
+
+from inputs.errors import Fault, InputError
+from network.files import matpower, pandapower_json
+from network.files.source import Source
+from network.grid import Grid
+
+_READERS = {".m": matpower.read_grid, ".json": pandapower_json.read_grid}
+
+
+def read_grid(path: Path) -> Grid:
+    """The network in `path`, whose suffix tells the format. Raises InputError for a file that cannot be used."""
+    reader = _READERS.get(path.suffix.lower())
+    if reader is None:
+        remedy = "Give a MATPOWER (.m), PSS/E (.raw) or pandapower (.json) file."
+        raise InputError(Fault(path.name, "This is not a kind of network file that is read.", remedy))
+    return reader(Source(path))

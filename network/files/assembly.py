@@ -1,0 +1,107 @@
+"""What every format has in common: defaults, names and the last checks on the way to a Grid."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from network.files.source import Source
+from network.grid import Grid
+
+_BUS_DEFAULTS = {
+    "base_kv": 0.0,
+    "is_slack": False,
+    "load_mw": 0.0,
+    "load_mvar": 0.0,
+    "shunt_mw": 0.0,
+    "shunt_mvar": 0.0,
+    "voltage_pu": np.nan,
+    "is_internal": False,
+}
+_BRANCH_DEFAULTS = {
+    "from_bus": 0,
+    "to_bus": 0,
+    "r_pu": 0.0,
+    "x_pu": 0.0,
+    "g_pu": 0.0,
+    "b_pu": 0.0,
+    "tap": 1.0,
+    "shift_deg": 0.0,
+    "normal_mw": np.inf,
+    "emergency_mw": np.inf,
+    "in_service": True,
+    "is_switch": False,
+}
+_DC_LINE_DEFAULTS = {"from_bus": 0, "to_bus": 0, "min_mw": 0.0, "max_mw": 0.0, "in_service": True}
+
+
+def assemble_grid(
+    source: Source, base_mva: float, buses: list[pd.DataFrame], branches: list[pd.DataFrame], dc: list[pd.DataFrame]
+) -> Grid:
+    """Join a reader's frames, which may leave out the columns whose default holds.
+
+    They have the columns of Grid. Buses also have `name` and `in_service`, and DC lines `in_service`.
+    """
+    bus = _joined(buses, {"name": "", "in_service": True, **_BUS_DEFAULTS})
+    branch, dc_line = _joined(branches, _BRANCH_DEFAULTS), _joined(dc, _DC_LINE_DEFAULTS)
+    names, live = bus.pop("name"), bus.pop("in_service").to_numpy()
+    source.require(names, ~names.duplicated(), "Two buses are named {}.", "Give each bus its own name.")
+    bus.loc[~live, list(_BUS_DEFAULTS)[1:-1]] = list(_BUS_DEFAULTS.values())[1:-1]
+    for links in (branch, dc_line):
+        links["in_service"] &= live[links["from_bus"]] & live[links["to_bus"]] & (links["from_bus"] != links["to_bus"])
+    _check(source, bus, branch, dc_line[dc_line["in_service"]])
+
+    bus.index = pd.Index(names.to_numpy(), name="bus")
+    branch.index = _link_names(bus.index, branch, "branch")
+    dc_line.index = _link_names(bus.index, dc_line, "dc_line")
+    return Grid(base_mva, bus, branch, dc_line[dc_line["in_service"]].drop(columns="in_service"))
+
+
+def ratings(source: Source, first: pd.Series, second: pd.Series, third: pd.Series) -> dict[str, np.ndarray]:
+    """Normal and emergency ratings from a file's three, in which 0 means none."""
+    for rating in (first, second, third):
+        source.require(rating, rating >= 0, "The rating {} is negative.", "Give a positive rating, or 0 for none.")
+    normal = np.where(first > 0, first, np.inf)
+    return {"normal_mw": normal, "emergency_mw": np.select([third > 0, second > 0], [third, second], normal)}
+
+
+def by_bus(positions: np.ndarray, values: ArrayLike, count: int) -> np.ndarray:
+    """The sum of `values` at each of `count` buses."""
+    return np.bincount(positions, np.asarray(values, dtype=float), count).astype(float)
+
+
+def set_points(positions: np.ndarray, voltage_pu: ArrayLike, count: int) -> np.ndarray:
+    """Each bus's voltage set point: that of its first generator that has one, or NaN."""
+    given = pd.Series(np.asarray(voltage_pu, dtype=float), positions)
+    return given[given > 0].groupby(level=0).first().reindex(range(count)).to_numpy()
+
+
+def star_names(ends: list[np.ndarray]) -> np.ndarray:
+    """Names for the star points of three-winding transformers, from the names of their three buses."""
+    stems = pd.Series(["T" + "-".join(three) for three in zip(*ends, strict=True)], dtype=object)
+    count = stems.groupby(stems).cumcount() + 1
+    return stems.where(count == 1, stems + "." + count.astype(str)).to_numpy()
+
+
+def _joined(frames: list[pd.DataFrame], defaults: dict) -> pd.DataFrame:
+    parts = [frame.assign(**{key: defaults[key] for key in defaults if key not in frame}) for frame in frames]
+    filled = [part[list(defaults)] for part in parts if len(part)] or [pd.DataFrame(columns=list(defaults))]
+    return pd.concat(filled).astype({key: type(value) for key, value in defaults.items()})
+
+
+def _link_names(buses: pd.Index, links: pd.DataFrame, name: str) -> pd.Index:
+    names = buses.to_numpy()
+    stems = pd.Series(names[links["from_bus"]] + "_" + names[links["to_bus"]], dtype=object)
+    return pd.Index(stems + "_" + (stems.groupby(stems).cumcount() + 1).astype(str), name=name)
+
+
+def _check(source: Source, bus: pd.DataFrame, branch: pd.DataFrame, dc_line: pd.DataFrame) -> None:
+    remedy = "Correct the electrical data of this element."
+    for frame, columns in (
+        (bus, ["base_kv", "load_mw", "load_mvar", "shunt_mw", "shunt_mvar"]),
+        (branch, ["r_pu", "x_pu", "g_pu", "b_pu", "tap", "shift_deg"]),
+    ):
+        for column in columns:
+            source.require(frame[column], np.isfinite(frame[column]), "It works out as {}.", remedy)
+    source.require(branch["tap"], branch["tap"] > 0, "The turns ratio works out as {}, which is not positive.", remedy)
+    ordered = dc_line["min_mw"] <= dc_line["max_mw"]
+    source.require(dc_line["min_mw"], ordered, "The DC line's minimum, {}, is above its maximum.", "Correct them.")

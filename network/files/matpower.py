@@ -1,0 +1,93 @@
+"""MATPOWER case files, versions 1 and 2."""
+
+import numpy as np
+import pandas as pd
+
+from network.files.assembly import assemble_grid, ratings, set_points
+from network.files.matlab import Assignment, matrix_cells, read_assignments
+from network.files.source import Source
+from network.grid import Grid
+
+# The columns that are used, counted from 0 and named as in MATPOWER's manual.
+_COLUMNS = {
+    "bus": {"bus_i": 0, "type": 1, "Pd": 2, "Qd": 3, "Gs": 4, "Bs": 5, "baseKV": 9},
+    "gen": {"bus": 0, "Vg": 5, "status": 7, "Pmax": 8, "Pmin": 9},
+    "branch": {
+        "fbus": 0, "tbus": 1, "r": 2, "x": 3, "b": 4, "rateA": 5, "rateB": 6, "rateC": 7, "ratio": 8, "angle": 9,
+        "status": 10,
+    },
+    "dcline": {"fbus": 0, "tbus": 1, "status": 2, "Pmin": 9, "Pmax": 10},
+}  # fmt: skip
+_LIMITS = {"rateA", "rateB", "rateC", "Pmin", "Pmax"}
+_GENERATOR, _SLACK, _ISOLATED = 2, 3, 4
+
+
+def read_grid(source: Source) -> Grid:
+    return _grid(source, read_assignments(source))
+
+
+def _grid(source: Source, fields: dict[str, Assignment]) -> Grid:
+    for name in ("baseMVA", "bus", "branch"):
+        if name not in fields:
+            source.refuse(f"mpc.{name} is missing.", "Give a whole MATPOWER case.")
+    base = fields["baseMVA"]
+    base_mva = source.numbers(pd.Series([base.value.strip("[] ")], [base.line], name="baseMVA"))
+    source.require(base_mva, base_mva > 0, "The system base is {}.", "Give it in MVA, usually 100.")
+    bus, gen, branch, dcline = (_table(source, fields, name) for name in _COLUMNS)
+    if bus.empty:
+        source.refuse("There are no buses.", "List them in mpc.bus.", fields["bus"].line)
+    numbers = source.bus_numbers(bus["bus_i"])
+    source.require(bus["type"], bus["type"].isin([1, 2, 3, 4]), "{} is not a bus type.", "Use 1, 2, 3 or 4.")
+
+    held = set_points(source.positions(gen["bus"], numbers), gen["Vg"].where(gen["status"] > 0), len(bus))
+    buses = pd.DataFrame(
+        {
+            "name": numbers.astype(str),
+            "in_service": bus["type"] != _ISOLATED,
+            "base_kv": bus["baseKV"],
+            "is_slack": bus["type"] == _SLACK,
+            "load_mw": bus["Pd"],
+            "load_mvar": bus["Qd"],
+            "shunt_mw": bus["Gs"],
+            "shunt_mvar": bus["Bs"],
+            "voltage_pu": np.where(bus["type"].isin([_GENERATOR, _SLACK]), held, np.nan),
+        }
+    )
+    branches = _links(source, branch, numbers).assign(
+        r_pu=branch["r"],
+        x_pu=branch["x"],
+        b_pu=branch["b"],
+        tap=branch["ratio"].replace(0.0, 1.0),
+        shift_deg=branch["angle"],
+        **ratings(source, branch["rateA"], branch["rateB"], branch["rateC"]),
+    )
+    dc_lines = _links(source, dcline, numbers).assign(min_mw=dcline["Pmin"], max_mw=dcline["Pmax"])
+    return assemble_grid(source, float(base_mva.iloc[0]), [buses], [branches], [dc_lines])
+
+
+def _links(source: Source, table: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
+    status = table["status"]
+    source.require(status, status.isin([0, 1]), "{} is not a status.", "Use 1 for in service and 0 for open.")
+    return pd.DataFrame(
+        {
+            "from_bus": source.positions(table["fbus"], numbers),
+            "to_bus": source.positions(table["tbus"], numbers),
+            "in_service": status == 1,
+        }
+    )
+
+
+def _table(source: Source, fields: dict[str, Assignment], name: str) -> pd.DataFrame:
+    columns = _COLUMNS[name]
+    cells = matrix_cells(source, f"mpc.{name}", fields[name]) if name in fields else pd.DataFrame()
+    if cells.empty:
+        return pd.DataFrame(columns=list(columns), dtype=float)
+    if cells.shape[1] <= max(columns.values()):
+        problem = f"mpc.{name} has {cells.shape[1]} columns, and needs at least {max(columns.values()) + 1}."
+        source.refuse(problem, "Give the columns of MATPOWER's case format.", fields[name].line)
+    return pd.DataFrame(
+        {
+            column: source.numbers(cells[place].rename(column), unlimited=column in _LIMITS)
+            for column, place in columns.items()
+        }
+    )

@@ -1,0 +1,156 @@
+"""pandapower JSON files. pandapower itself works out the per-unit values, with its pi model of a transformer."""
+
+import copy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from network.files.assembly import assemble_grid, ratings, set_points, star_names
+from network.files.pandapower_load import labelled, load_net, refusing_damage
+from network.files.source import Source
+from network.grid import Grid
+
+_BRANCH_TABLES = ("line", "trafo", "trafo3w", "impedance")  # in the order of pandapower's branch matrix
+_MOST_PARALLEL = 100
+_SWITCH_R_OVER_X = 2.0  # pandapower's default
+
+
+def read_grid(source: Source) -> Grid:
+    net = load_net(source)
+    with refusing_damage(source):
+        return net_grid(source, net)
+
+
+def net_grid(source: Source, net: Any) -> Grid:
+    voltage = labelled(net, "bus")["vn_kv"]
+    source.require(voltage, voltage > 0, "A rated voltage of {} gives no per-unit impedances.", "Give the bus's kV.")
+    case = _per_unit_case(net)
+    branches = [_branches(source, net, case), _couplers(source, net)]
+    return assemble_grid(source, float(net.sn_mva), [_buses(net, case["bus"])], branches, [_dc_lines(net)])
+
+
+def _per_unit_case(net: Any) -> dict[str, Any]:
+    """pandapower's matrices with one row a bus and circuit: nothing switched, fused, dropped or in parallel."""
+    from pandapower import create_ext_grid
+    from pandapower.converter.pypower import to_ppc
+
+    plain = copy.copy(net)
+    plain.bus = net.bus.reset_index(drop=True).assign(in_service=True)
+    for name in _BRANCH_TABLES:
+        loading = net[name].get("max_loading_percent", pd.Series(np.nan, net[name].index)).astype(float)
+        plain[name] = net[name].reset_index(drop=True)
+        plain[name] = plain[name].assign(in_service=True, parallel=1, max_loading_percent=loading.fillna(100).values)
+    plain.line["max_i_ka"] = plain.line["max_i_ka"].astype(float).fillna(0.0)
+    plain.load = net.load.assign(q_mvar=net.load["q_mvar"].astype(float).fillna(0.0))
+    plain.ward = pd.concat([net.ward, net.xward[net.ward.columns.intersection(net.xward.columns)]], ignore_index=True)
+    for name in ("switch", "dcline", "xward", "ext_grid", "gen", "sgen", "storage", "tcsc", "vsc"):
+        plain[name] = net[name].iloc[:0].copy()
+    create_ext_grid(plain, 0)  # one at every bus, or the converter drops those that no branch reaches
+    plain.ext_grid = plain.ext_grid.iloc[[0] * len(net.bus)].reset_index(drop=True).assign(bus=plain.bus.index)
+    return to_ppc(plain, trafo_model="pi", init="flat", mode="pf", check_connectivity=False)
+
+
+def _bus_names(net: Any) -> np.ndarray:
+    given = net.bus.get("name", pd.Series(None, net.bus.index))
+    names = given.map(lambda name: str(int(name) if isinstance(name, float) and name % 1 == 0 else name).strip())
+    usable = given.notna().all() and names.is_unique and (names != "").all()
+    return (names if usable else net.bus.index.astype(str)).to_numpy(dtype=object)
+
+
+def _buses(net: Any, bus: np.ndarray) -> pd.DataFrame:
+    names, count = _bus_names(net), len(bus)
+    stars = star_names([names[net.trafo3w[end]] for end in ("hv_bus", "mv_bus", "lv_bus")])
+    grids, gens = (net[name][net[name]["in_service"]] for name in ("ext_grid", "gen"))
+    held_at = np.r_[grids["bus"], gens["bus"]].astype(int)
+    slack = np.r_[grids["bus"], gens["bus"][gens["slack"].eq(True)]]
+    return pd.DataFrame(
+        {
+            "name": np.r_[names, stars],
+            "in_service": np.r_[net.bus["in_service"], np.ones(len(stars), dtype=bool)],
+            "base_kv": bus[:, 9],
+            "is_slack": np.isin(np.arange(count), slack),
+            "load_mw": bus[:, 2],
+            "load_mvar": bus[:, 3],
+            "shunt_mw": bus[:, 4],
+            "shunt_mvar": bus[:, 5],
+            "voltage_pu": set_points(held_at, np.r_[grids["vm_pu"], gens["vm_pu"]], count),
+            "is_internal": np.arange(count) >= len(names),
+        },
+        labelled(net, "bus").index.append(labelled(net, "trafo3w").index),
+    )
+
+
+def _branches(source: Source, net: Any, case: dict[str, Any]) -> pd.DataFrame:
+    impedance = labelled(net, "impedance")
+    for one_way, other_way in (("rft_pu", "rtf_pu"), ("xft_pu", "xtf_pu")):
+        alike = np.isclose(impedance[one_way], impedance[other_way], rtol=1e-3) | ~impedance["in_service"]
+        problem = f"{{}} differs from {one_way}, and shift factors need one impedance for both directions."
+        source.require(impedance[other_way], alike, problem, "Make the two equal.")
+    circuits = pd.concat(
+        [
+            _circuits(net, "line", "l", ["from_bus", "to_bus"]),
+            _circuits(net, "trafo", "t", ["hv_bus", "lv_bus"]),
+            *(_circuits(net, "trafo3w", "t3", [end]) for end in ("hv_bus", "mv_bus", "lv_bus")),
+            _circuits(net, "impedance", "", []),
+        ]
+    )
+    parallel = circuits.pop("parallel")
+    source.require(
+        parallel, parallel.isin(range(1, _MOST_PARALLEL + 1)), "{} is not a number of circuits.", "Give 1 to 100."
+    )
+    branch = case["branch"].real
+    rating = pd.Series(branch[:, 5], circuits.index, name="rating")
+    circuits = circuits.assign(
+        from_bus=branch[:, 0],
+        to_bus=branch[:, 1],
+        r_pu=branch[:, 2],
+        x_pu=branch[:, 3],
+        g_pu=case.get("branch_g", 0.0) + case.get("branch_g_asym", 0.0) / 2,
+        b_pu=branch[:, 4] + case.get("branch_b_asym", 0.0) / 2,
+        tap=branch[:, 8],
+        shift_deg=branch[:, 9],
+        **ratings(source, rating, rating, rating),
+    )
+    return circuits.iloc[np.repeat(np.arange(len(circuits)), parallel.astype(int))]
+
+
+def _circuits(net: Any, name: str, switch_type: str, ends: list[str]) -> pd.DataFrame:
+    """Whether each element is in service with no open switch at its `ends`, and how many circuits it stands for."""
+    table = labelled(net, name)
+    opened = net.switch[(net.switch["et"] == switch_type) & ~net.switch["closed"]]
+    if len(ends) == 1:
+        at_end = pd.MultiIndex.from_arrays([net[name].index, net[name][ends[0]]])
+        is_open = at_end.isin(list(zip(opened["element"].astype(int), opened["bus"], strict=True)))
+    else:
+        is_open = net[name].index.isin(opened["element"])
+    return pd.DataFrame({"in_service": table["in_service"] & ~is_open, "parallel": table.get("parallel", 1)})
+
+
+def _couplers(source: Source, net: Any) -> pd.DataFrame:
+    switches = labelled(net, "switch")
+    kinds = switches["et"]
+    source.require(kinds, kinds.isin(["b", "l", "t", "t3"]), "{} is not a kind of switch.", "Use b, l, t or t3.")
+    couplers = switches[kinds == "b"]
+    base_ohm = net.bus["vn_kv"].to_numpy()[couplers["bus"]] ** 2 / net.sn_mva
+    x_pu = couplers["z_ohm"].astype(float).fillna(0.0) / base_ohm / np.hypot(1, _SWITCH_R_OVER_X)
+    return pd.DataFrame(
+        {
+            "from_bus": couplers["bus"],
+            "to_bus": source.positions(couplers["element"], net.bus.index),
+            "r_pu": x_pu * _SWITCH_R_OVER_X,
+            "x_pu": x_pu,
+            "in_service": couplers["closed"],
+            "is_switch": True,
+        }
+    )
+
+
+def _dc_lines(net: Any) -> pd.DataFrame:
+    """A line runs the way of its `p_mw` (either way if that is 0), up to `max_p_mw`. With none it holds `p_mw`."""
+    lines = labelled(net, "dcline")
+    set_mw, most = lines["p_mw"], lines["max_p_mw"].astype(float).abs()
+    return lines[["from_bus", "to_bus", "in_service"]].assign(
+        min_mw=(-most).mask(set_mw > 0, 0.0).where(most.notna(), set_mw),
+        max_mw=most.mask(set_mw < 0, 0.0).where(most.notna(), set_mw),
+    )

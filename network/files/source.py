@@ -1,0 +1,83 @@
+"""A network file's text, and refusals that say where in it the fault is.
+
+Readers index their frames by where each record came from: a line number, or a label such as "trafo 7".
+"""
+
+import codecs
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from inputs.errors import Fault, InputError
+
+_MOST_FAULTS = 20
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+
+    def text(self) -> str:
+        """The whole file, with every line ended by a line feed."""
+        try:
+            data = self.path.read_bytes()
+        except OSError as error:
+            self.refuse(f"The file cannot be read: {error.strerror}.", "Check its path and permissions.")
+        try:
+            text = data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", errors="replace")
+        if "\0" in text:
+            self.refuse("This is not a text file.", "Export the network as text, not in a binary format.")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    def fault(self, problem: str, remedy: str, where: int | str | None = None, column: str | None = None) -> Fault:
+        if isinstance(where, str):
+            return Fault(f"{self.path.name}, {where}", problem, remedy, column=column)
+        return Fault(self.path.name, problem, remedy, None if where is None else int(where), column)
+
+    def refuse(self, problem: str, remedy: str, where: int | str | None = None, column: str | None = None) -> NoReturn:
+        raise InputError(self.fault(problem, remedy, where, column))
+
+    def require(self, values: pd.Series, good: ArrayLike, problem: str, remedy: str) -> None:
+        """Refuse the `values` that are not `good`. A `{}` in `problem` stands for the value."""
+        bad = values[~np.asarray(good, dtype=bool)].head(_MOST_FAULTS)
+        if len(bad):
+            raise InputError(
+                dict.fromkeys(
+                    self.fault(problem.format(_shown(value)), remedy, where, str(values.name))
+                    for where, value in bad.items()
+                )
+            )
+
+    def numbers(self, cells: pd.Series, *, unlimited: bool = False) -> pd.Series:
+        """`cells` as floats. Only a column of limits, which is `unlimited`, may hold infinity."""
+        try:
+            values = cells.astype(float)
+        except (ValueError, TypeError, OverflowError):
+            # Fortran, and MATLAB after it, may write an exponent with a D.
+            values = pd.to_numeric(cells.astype(str).str.replace("[dD]", "e", regex=True), errors="coerce")
+        good = values.notna() if unlimited else np.isfinite(values)
+        self.require(cells, good, "{} is not a finite number.", "Write the value as a plain number.")
+        return values.astype(float)
+
+    def positions(self, buses: pd.Series, known: pd.Index) -> np.ndarray:
+        """Where each of `buses` stands among the `known` bus numbers."""
+        found = known.get_indexer(buses)
+        self.require(buses, found >= 0, "There is no bus {}.", "Add the bus, or correct the number.")
+        return found
+
+    def bus_numbers(self, numbers: pd.Series) -> pd.Index:
+        """The bus table's own numbers, which must be whole and distinct."""
+        whole = (numbers % 1 == 0) & (numbers >= 0) & (numbers < 1e15)
+        self.require(numbers, whole, "{} is not a bus number.", "Number each bus with a positive whole number.")
+        self.require(numbers, ~numbers.duplicated(), "Bus {} is listed twice.", "Give each bus its own number.")
+        return pd.Index(numbers.to_numpy(dtype=np.int64))
+
+
+def _shown(value: object) -> str:
+    return f"{value:.15g}" if isinstance(value, float | int | np.number) else f"'{str(value)[:40]}'"
