@@ -1,0 +1,165 @@
+"""A Grid in pandapower's terms: as the matrices that its solvers work on, and as a whole net."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from network.grid import Grid
+
+# pandapower divides by impedance. These stand in for zero: too small to move a flow, large enough to factorise.
+_DC_COUPLER_PU = 1e-9
+_AC_COUPLER_PU = 1e-6
+_UNRATED_MVA = 1e6
+_F_HZ = 60.0
+
+
+def case_matrices(grid: Grid, closed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """pandapower's bus matrix, and its branch matrix of the `closed` branches."""
+    from pandapower.pypower import idx_brch as brch
+    from pandapower.pypower import idx_bus
+
+    bus = np.zeros((len(grid.buses), idx_bus.bus_cols))
+    bus[:, idx_bus.BUS_I] = np.arange(len(bus))
+    bus[:, [idx_bus.GS, idx_bus.BS]] = grid.buses[["shunt_mw", "shunt_mvar"]]
+    used = _with_impedance(grid.branches[closed])
+    branch = np.zeros((len(used), brch.branch_cols))
+    places = [brch.F_BUS, brch.T_BUS, brch.BR_R, brch.BR_X, brch.BR_G, brch.BR_B, brch.TAP, brch.SHIFT]
+    branch[:, places] = used[["from_bus", "to_bus", "r_pu", "x_pu", "g_pu", "b_pu", "tap", "shift_deg"]]
+    branch[:, brch.BR_STATUS] = 1
+    return bus, branch
+
+
+def island_labels(grid: Grid, closed: np.ndarray) -> np.ndarray:
+    """The island of each bus, counted from 0."""
+    ends = grid.branches["from_bus"].to_numpy()[closed], grid.branches["to_bus"].to_numpy()[closed]
+    links = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(len(grid.buses),) * 2)
+    return connected_components(links, directed=False)[1]
+
+
+def dc_flows_mw(grid: Grid, closed: np.ndarray, injection_mw: np.ndarray) -> np.ndarray:
+    """DC flows (branch x k) for net injections (bus x k), phase shifts included, by pandapower's own matrices.
+
+    Open branches carry 0. Whatever does not balance in an island is taken up at its slack bus, or its first.
+    """
+    return dc_power_flow(grid, closed, injection_mw)[0]
+
+
+def dc_power_flow(grid: Grid, closed: np.ndarray, injection_mw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The flows of `dc_flows_mw`, and the bus angles in radians."""
+    from pandapower.pypower.idx_brch import BR_X
+    from pandapower.pypower.makeBdc import makeBdc
+
+    closed = np.asarray(closed, dtype=bool)
+    injection = np.asarray(injection_mw, dtype=float).reshape(len(grid.buses), -1) / grid.base_mva
+    flow, angle = np.zeros((len(closed), injection.shape[1])), np.zeros_like(injection)
+    if closed.any():
+        bus, branch = case_matrices(grid, closed)
+        branch[grid.branches["x_pu"].to_numpy()[closed] == 0, BR_X] = _DC_COUPLER_PU * grid.base_mva / 100
+        b_bus, b_from, _, shifted, incidence = makeBdc(bus, branch)
+        free = np.setdiff1d(np.arange(len(bus)), _anchors(grid, closed))
+        factors = splu(b_bus.tocsr()[free][:, free].tocsc())
+        flow[closed] = shifted[:, None]
+        for _ in range(2):  # the second pass returns the digits that couplers cost the first
+            step = factors.solve((injection - incidence.T @ flow[closed])[free])
+            angle[free] += step
+            flow[closed] += b_from[:, free] @ step
+    columns = np.shape(injection_mw)[1:]
+    return (flow * grid.base_mva).reshape(len(flow), *columns), angle.reshape(len(angle), *columns)
+
+
+def to_pandapower(grid: Grid, closed: np.ndarray | None = None) -> Any:
+    """The network as a pandapower net with our names, for `runpp(net, trafo_model="pi")` or `rundcpp`.
+
+    Buses are indexed by position, and so are the `closed` branches, each a line or a transformer whose "hv" side is
+    its from end. Each island has one external grid, and the other generator buses a generator at 0 MW. No loads.
+    """
+    import pandapower as pp
+
+    closed = grid.branches["in_service"].to_numpy() if closed is None else np.asarray(closed, dtype=bool)
+    net = pp.create_empty_network(sn_mva=grid.base_mva, f_hz=_F_HZ, add_stdtypes=False)
+    kv = grid.buses["base_kv"].where(grid.buses["base_kv"] > 0, 1.0).to_numpy()
+    pp.create_buses(net, len(kv), kv, name=grid.buses.index)
+
+    branches = _with_impedance(grid.branches).assign(name=grid.branches.index).reset_index(drop=True)[closed]
+    is_line = (branches["tap"] == 1) & (branches["shift_deg"] == 0)
+    is_line &= kv[branches["from_bus"]] == kv[branches["to_bus"]]
+    _add_lines(net, branches[is_line], kv)
+    _add_transformers(net, branches[~is_line], kv)
+    _add_shunts(net, grid, branches[~is_line])
+
+    voltage, anchors = grid.buses["voltage_pu"].to_numpy(), _anchors(grid, closed)
+    for anchor in anchors:
+        pp.create_ext_grid(net, anchor, vm_pu=np.nan_to_num(voltage[anchor], nan=1.0))
+    held = np.setdiff1d(np.flatnonzero(np.isfinite(voltage)), anchors)
+    pp.create_gens(net, held, p_mw=0.0, vm_pu=voltage[held])
+    return net
+
+
+def _with_impedance(branches: pd.DataFrame) -> pd.DataFrame:
+    return branches.assign(x_pu=branches["x_pu"].mask(branches["x_pu"] == 0, _AC_COUPLER_PU))
+
+
+def _anchors(grid: Grid, closed: np.ndarray) -> np.ndarray:
+    """One bus an island: a slack bus with a generator, else any generator bus, else any slack bus, else the first."""
+    order = np.lexsort((~grid.buses["is_slack"].to_numpy(), grid.buses["voltage_pu"].isna().to_numpy()))
+    return order[np.unique(island_labels(grid, closed)[order], return_index=True)[1]]
+
+
+def _add_lines(net: Any, lines: pd.DataFrame, kv: np.ndarray) -> None:
+    import pandapower as pp
+
+    line_kv = kv[lines["from_bus"]]
+    base_ohm = line_kv**2 / net.sn_mva
+    pp.create_lines_from_parameters(
+        net,
+        lines["from_bus"].to_numpy(),
+        lines["to_bus"].to_numpy(),
+        length_km=1.0,
+        r_ohm_per_km=lines["r_pu"].to_numpy() * base_ohm,
+        x_ohm_per_km=lines["x_pu"].to_numpy() * base_ohm,
+        c_nf_per_km=lines["b_pu"].to_numpy() / base_ohm / (2 * np.pi * _F_HZ) * 1e9,
+        g_us_per_km=lines["g_pu"].to_numpy() / base_ohm * 1e6,
+        max_i_ka=np.minimum(lines["normal_mw"].to_numpy(), _UNRATED_MVA) / (np.sqrt(3) * line_kv),
+        name=lines["name"].to_numpy(),
+        index=lines.index,
+    )
+
+
+def _add_transformers(net: Any, transformers: pd.DataFrame, kv: np.ndarray) -> None:
+    import pandapower as pp
+
+    start, end = transformers["from_bus"].to_numpy(), transformers["to_bus"].to_numpy()
+    r_pu, x_pu = transformers["r_pu"].to_numpy(), transformers["x_pu"].to_numpy()
+    rating = np.minimum(transformers["normal_mw"].to_numpy(), _UNRATED_MVA)
+    percent = 100 * rating / net.sn_mva
+    pp.create_transformers_from_parameters(
+        net,
+        start,
+        end,
+        sn_mva=rating,
+        vn_hv_kv=kv[start] * transformers["tap"].to_numpy(),
+        vn_lv_kv=kv[end],
+        vkr_percent=r_pu * percent,
+        vk_percent=np.sign(x_pu) * np.hypot(r_pu, x_pu) * percent,
+        pfe_kw=0.0,
+        i0_percent=0.0,
+        shift_degree=transformers["shift_deg"].to_numpy(),
+        name=transformers["name"].to_numpy(),
+        index=transformers.index,
+    )
+
+
+def _add_shunts(net: Any, grid: Grid, transformers: pd.DataFrame) -> None:
+    """Bus shunts, and the transformers' charging, which pandapower's transformer could only take as inductive."""
+    import pandapower as pp
+
+    shunt = (grid.buses["shunt_mw"] + 1j * grid.buses["shunt_mvar"]).to_numpy()
+    half = (transformers["g_pu"] + 1j * transformers["b_pu"]).to_numpy() * grid.base_mva / 2
+    np.add.at(shunt, transformers["from_bus"].to_numpy(), half / transformers["tap"].to_numpy() ** 2)
+    np.add.at(shunt, transformers["to_bus"].to_numpy(), half)
+    at = np.flatnonzero(shunt)
+    pp.create_shunts(net, at, p_mw=shunt.real[at], q_mvar=-shunt.imag[at])
