@@ -40,20 +40,21 @@ class PricedDay:
 
     prices: pd.DataFrame  # hour, location, location_type, lmp, energy, congestion, loss, ghg
     ex_ante_prices: pd.DataFrame
-    schedules: pd.DataFrame  # hour, resource, mw, committed
-    cleared_bids: pd.DataFrame  # hour, bid, mw
+    schedules: pd.DataFrame  # hour, resource, mw, committed, pricing_mw (the output in the pricing solve)
+    cleared_bids: pd.DataFrame  # hour, bid, mw, pricing_mw
     # hour, constraint_name, contingency, flow_mw, limit_mw, violation_mw, shadow_price, direction. The flow is the
     # dispatch's. Flow and limit are signed so that the limit is an upper one: direction is -1 where that turns
     # round the branch or the constraint as given, else 1. A row has a shadow price or a violation.
     binding_constraints: pd.DataFrame
+    ex_ante_constraints: pd.DataFrame  # hour, constraint_name, contingency, direction, shadow_price (never 0)
     shift_factors: ShiftFactors
     delivery_factors: pd.DataFrame  # hour, bus, delivery_factor
     weights: pd.DataFrame  # hour, location, bus, weight, source_day
     flowgate_prices: pd.DataFrame  # hour, flowgate, shadow_price
     reserve_prices: pd.DataFrame  # hour, requirement, price, cleared_mw, shortfall_mw, ex_ante_price
-    reserve_awards: pd.DataFrame  # hour, resource, product, mw, price, ex_ante_price; a row for every offer
+    reserve_awards: pd.DataFrame  # hour, resource, product, mw, price, ex_ante_price, pricing_mw; for every offer
     transfers: pd.DataFrame  # hour, from_area, to_area, mw, revenue
-    ghg_awards: pd.DataFrame  # hour, resource, ghg_area, mw, price, ex_ante_price; a row for every offer
+    ghg_awards: pd.DataFrame  # hour, resource, ghg_area, mw, price, ex_ante_price, pricing_mw; for every offer
     unscheduled_flows: pd.DataFrame  # hour, source, sink, mw
     # hour, name, kind, participant, mwh, energy, congestion, loss, ghg, total. Kinds: resource, demand (named by
     # location), supply_bid, demand_bid, virtual_supply, virtual_demand, bilateral, reserve and ghg (named by

@@ -1,0 +1,1 @@
+"""The program that clears the market, one family of constraints a file."""

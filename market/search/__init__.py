@@ -1,0 +1,1 @@
+"""The search for a commitment, and the bound that proves its gap."""

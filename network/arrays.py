@@ -1,0 +1,23 @@
+"""Array types and the two sparse constructions that recur."""
+
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import scipy.sparse as sp
+
+Floats = npt.NDArray[np.floating[Any]]
+Ints = npt.NDArray[np.integer[Any]]
+Flags = npt.NDArray[np.bool_]
+Sparse = sp.csr_array
+
+
+def sparse(rows: npt.ArrayLike, columns: npt.ArrayLike, values: npt.ArrayLike, shape: tuple[int, int]) -> Sparse:
+    """A matrix from entries, which are broadcast against each other. Repeats add up."""
+    row, column, value = (part.ravel() for part in np.broadcast_arrays(rows, columns, values))
+    return sp.csr_array((value.astype(float), (row.astype(np.int32), column.astype(np.int32))), shape=shape)
+
+
+def incidence(from_bus: Ints, to_bus: Ints, buses: int) -> Sparse:
+    """A row for each link: 1 at its first bus and -1 at its second."""
+    return sparse(np.arange(len(from_bus)), [from_bus, to_bus], [[1.0], [-1.0]], (len(from_bus), buses))

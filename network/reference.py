@@ -1,0 +1,60 @@
+"""The reference of each island: the buses that absorb a change in injection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from network.arrays import Flags, Floats, Ints, Sparse, sparse
+from network.grid import Grid
+
+
+@dataclass(frozen=True)
+class Reference:
+    weights: Floats  # by bus; they sum to 1 in each live island, and are 0 in a dead one
+    members: Sparse  # live island x bus
+
+    def absorbed(self, injection_mw: Floats) -> Floats:
+        """The injections with each island's imbalance taken out at its reference."""
+        return injection_mw - self.weights * ((injection_mw @ self.members.T) @ self.members)
+
+    def offsets(self, factors: Floats) -> Floats:
+        """What factors over buses (the last axis) come to at each island's reference."""
+        return factors @ self.members.multiply(self.weights).T.tocsr()
+
+    def rebased(self, factors: Floats) -> Floats:
+        """Factors taken against any one bus, now against the reference."""
+        return factors - self.offsets(factors) @ self.members
+
+
+def group_members(group: Ints, live: Flags) -> Sparse:
+    """A row for each group that has live buses."""
+    labels, row = np.unique(group[live], return_inverse=True)
+    return sparse(row, np.flatnonzero(live), 1.0, (len(labels), len(group)))
+
+
+def shares(members: Sparse, *preferences: Floats) -> Floats:
+    """Weights that sum to 1 in each group, by the first preference that is positive in it, else on its first bus."""
+    first = np.zeros(members.shape[1])
+    first[members.indices[members.indptr[:-1]]] = 1.0
+    weights = np.zeros(members.shape[1])
+    for preference in (*preferences, first):
+        size = np.maximum(preference, 0.0)
+        total = members @ size
+        open_groups = (members @ weights == 0) & (total > 0)
+        weights += size * (np.divide(1.0, total, out=np.zeros_like(total), where=open_groups) @ members)
+    return weights
+
+
+def choose_reference(grid: Grid, setting: str, members: Sparse, demand_mw: Floats) -> Reference:
+    """`setting` is `load`, `slack` or a bus's name."""
+    is_slack = grid.buses["is_slack"].to_numpy(float)
+    # Of several slack buses in one island the first counts.
+    candidates = members.multiply(is_slack).tocsr()
+    candidates.eliminate_zeros()
+    slack = np.zeros(len(is_slack))
+    slack[candidates.indices[candidates.indptr[:-1][np.diff(candidates.indptr) > 0]]] = 1.0
+    if setting == "load":
+        preferences = [demand_mw, grid.buses["load_mw"].to_numpy(), slack]
+    else:
+        preferences = [slack] if setting == "slack" else [(grid.buses.index == setting).astype(float), slack]
+    return Reference(shares(members, *preferences), members)
