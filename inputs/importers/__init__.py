@@ -1,0 +1,1 @@
+"""Turn other tools' data into a market folder."""

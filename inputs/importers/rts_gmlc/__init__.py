@@ -1,0 +1,1 @@
+"""NREL's RTS-GMLC test system as a market folder."""

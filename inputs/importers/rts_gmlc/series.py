@@ -1,0 +1,70 @@
+"""The day-ahead time series that the pointer file names."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from inputs.errors import Fault, InputError
+from inputs.importers.rts_gmlc.source import SourceTable, read_table
+
+HOURS = 24  # the data keeps standard time all year
+
+
+@dataclass(frozen=True)
+class Series:
+    """One object's values in MW, by day and period."""
+
+    path: Path
+    mw: pd.Series
+
+    def days(self) -> list[date]:
+        return [stamp.date() for stamp in self.mw.index.unique(0)]
+
+    def on(self, day: date) -> pd.Series:
+        try:
+            values = self.mw.loc[pd.Timestamp(day)]
+        except (KeyError, ValueError):
+            days = self.days()
+            problem = f"There is no data for {day}: the file runs from {days[0]} to {days[-1]}."
+            raise InputError(Fault(str(self.path), problem, "Choose other days with --day and --to.")) from None
+        if list(values.index) != list(range(1, HOURS + 1)):
+            problem = f"{day} does not have each of the periods 1 to {HOURS} once."
+            raise InputError(Fault(str(self.path), problem, "Restore the file from the RTS-GMLC repository."))
+        return values
+
+
+def read_series(folder: Path, columns: dict[str, str]) -> dict[str, dict[str, Series]]:
+    """Series by parameter, then by object. `columns` renames objects whose column bears another name."""
+    pointers = read_table(folder, "timeseries_pointers.csv")
+    pointers = pointers.where(pointers.text("Simulation") == "DAY_AHEAD")
+    named = pd.DataFrame({name: pointers.text(name) for name in ("Object", "Parameter", "Data File")})
+    series: dict[str, dict[str, Series]] = {}
+    for file, rows in named.groupby("Data File"):
+        table = read_table(folder, str(file))
+        names = rows["Object"].replace(columns)
+        values = _values(table, list(names.unique()))
+        for name, parameter in zip(names, rows["Parameter"], strict=True):
+            series.setdefault(parameter, {})[name] = Series(table.path, values[name])
+    return series
+
+
+def day_frame(series: dict[str, Series], day: date) -> pd.DataFrame:
+    """[hour x object]."""
+    return pd.DataFrame({name: one.on(day) for name, one in series.items()}, index=range(1, HOURS + 1))
+
+
+def _values(table: SourceTable, names: list[str]) -> pd.DataFrame:
+    """A file has a row a period and a column an object, or else a row a day and a column a period."""
+    if table.cells.empty:
+        raise InputError(Fault(str(table.path), "The file has no rows.", "Restore it from the RTS-GMLC repository."))
+    days = pd.to_datetime(
+        table.text("Year") + "-" + table.text("Month") + "-" + table.text("Day"), errors="coerce", format="%Y-%m-%d"
+    )
+    table.refuse(days.isna(), "Day", "makes no date with its year and month")
+    if "Period" in table.cells:
+        values = pd.DataFrame({name: table.number(name) for name in names})
+        return values.set_axis(pd.MultiIndex.from_arrays([days, table.number("Period")])).sort_index()
+    wide = pd.DataFrame({period: table.number(str(period)) for period in range(1, HOURS + 1)}).set_axis(days)
+    return pd.DataFrame(dict.fromkeys(names, wide.stack())).sort_index()

@@ -1,0 +1,81 @@
+"""Read a checkout of RTS-GMLC, and refuse what is missing or damaged."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+import pandas as pd
+
+from inputs.errors import Fault, InputError
+
+_RESTORE = "Restore the file from the RTS-GMLC repository."
+
+
+@dataclass(frozen=True)
+class SourceTable:
+    """A file's cells as text, indexed by row number. Columns are checked as they are asked for."""
+
+    path: Path
+    cells: pd.DataFrame
+
+    def text(self, column: str) -> pd.Series:
+        if column not in self.cells:
+            raise InputError(Fault(str(self.path), f"There is no column '{column}'.", _RESTORE))
+        return self.cells[column].str.strip()
+
+    def number(self, column: str, *, may_be_blank: bool = False) -> pd.Series:
+        text = self.text(column)
+        values = pd.to_numeric(text, errors="coerce").astype(float)
+        blank = text.isin(["", "NA"]) if may_be_blank else False
+        self.refuse(~(np.isfinite(values) | blank), column, "is not a number")
+        return values
+
+    def keys(self, column: str) -> pd.Series:
+        names = self.text(column)
+        self.refuse(names.duplicated() | (names == ""), column, "is empty or listed twice")
+        return names
+
+    def one_of(self, column: str, known: Collection[str], what: str) -> pd.Series:
+        names = self.text(column)
+        self.refuse(~names.isin(known), column, f"is not {what}")
+        return names
+
+    def where(self, wanted: pd.Series) -> "SourceTable":
+        return SourceTable(self.path, self.cells[wanted])
+
+    def refuse(self, wrong: pd.Series, column: str, problem: str) -> None:
+        if wrong.any():
+            row = int(wrong.idxmax())
+            raise InputError(Fault(str(self.path), f"'{self.cells[column][row]}' {problem}.", _RESTORE, row, column))
+
+
+def source_data(source: Path) -> Path:
+    """The SourceData folder, given the checkout, its RTS_Data or that folder itself."""
+    for folder in (source / "RTS_Data" / "SourceData", source / "SourceData", source):
+        if folder.resolve().name == "SourceData" and folder.is_dir():
+            return folder
+    remedy = "Give a checkout of https://github.com/GridMod/RTS-GMLC."
+    raise InputError(Fault(str(source), "There is no RTS_Data/SourceData here.", remedy))
+
+
+def read_table(folder: Path, relative: str) -> SourceTable:
+    path = _find(folder, relative)
+    try:
+        cells = pd.read_csv(path, dtype=str, na_filter=False, skip_blank_lines=False, encoding="utf-8-sig")
+    except (OSError, ValueError) as error:
+        cause = error.strerror if isinstance(error, OSError) else str(error).strip()
+        raise InputError(Fault(str(path), f"The file cannot be read: {cause}.", _RESTORE)) from error
+    if not isinstance(cells.index, pd.RangeIndex):
+        raise InputError(Fault(str(path), "The row has more cells than the header.", _RESTORE, 2))
+    cells = cells.set_axis(cells.index + 2).rename(columns=str.strip)
+    return SourceTable(path, cells[(cells != "").any(axis=1)])
+
+
+def _find(folder: Path, relative: str) -> Path:
+    """Follow a path in any letter case: the pointer file was written where case does not matter."""
+    path = folder.resolve()
+    for part in PureWindowsPath(relative).parts:
+        near = sorted(path.iterdir()) if path.is_dir() and not (path / part).exists() else []
+        path = next((other for other in near if other.name.lower() == part.lower()), (path / part).resolve())
+    return path

@@ -1,0 +1,51 @@
+"""`dayahead import`: turn other tools' data into a market folder."""
+
+import shlex
+from argparse import Namespace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from orchestration.commands._arguments import add_days, add_market, operating_days
+from orchestration.exit_status import DONE
+
+
+def register(subparsers: Any) -> None:
+    parser = subparsers.add_parser("import", help="write a market folder from other tools' data")
+    kinds = parser.add_subparsers(title="what to import", metavar="KIND", required=True)
+
+    rts = kinds.add_parser(
+        "rts-gmlc",
+        help="NREL's RTS-GMLC test system",
+        description="Import days of RTS-GMLC: all of them without --day. Run it again to add days to the same folder.",
+    )
+    rts.add_argument("source", metavar="SOURCE", type=Path, help="a checkout of RTS-GMLC")
+    add_market(rts)
+    add_days(rts, required=False)
+    rts.set_defaults(run=_import_rts_gmlc)
+
+
+def _import_rts_gmlc(args: Namespace) -> int:
+    from inputs.clock import parse_day
+    from inputs.importers.rts_gmlc.importer import TIME_ZONE, import_rts_gmlc
+
+    if args.day:
+        days = operating_days(args, TIME_ZONE)
+        imported = import_rts_gmlc(args.source, args.dir, days[0], days[-1])
+    else:
+        imported = import_rts_gmlc(args.source, args.dir, last=parse_day(args.to, TIME_ZONE) if args.to else None)
+    print(f"Imported {_count(imported.written)} of RTS-GMLC (data of DOE/NREL/ALLIANCE) into {args.dir}.")
+    if imported.kept:
+        print(f"Left {_count(imported.kept)} already there as found. Delete a day's folder to import it afresh.")
+    print("RTS-GMLC has no state estimator, so the files in state_estimator/ are derived from its load.")
+    _suggest_run(args.dir, imported.written + imported.kept)
+    return DONE
+
+
+def _count(days: list[date]) -> str:
+    return "1 day" if len(days) == 1 else f"{len(days)} days"
+
+
+def _suggest_run(root: Path, days: list[date]) -> None:
+    to = f" --to {max(days)}" if len(days) > 1 else ""
+    print(f"Next: dayahead run {shlex.quote(str(root))} --day {min(days)}{to}")
