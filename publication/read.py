@@ -6,20 +6,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from duckdb import DuckDBPyConnection
-
-from inputs.errors import Fault, InputError
+from publication.lookup import THIS, days_in, find_revision, rows
 from publication.schema import RECORDS, VIEWS
 from publication.store import database_path, reading
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from quality.checks import Recent
-
-Row = dict[str, Any]
+    from quality.trends import Recent
 
 # A row for each location and binding constraint in each hour can be hundreds of millions of rows.
 _USUAL_TABLES = (*(name for name in VIEWS if name != "shift_factors"), "publications", "input_files")
@@ -34,22 +30,16 @@ class Publication:
     published_at: datetime
     deadline: datetime
     on_time: bool
+    first_on_time: bool  # of revision 1: a later correction does not make the day a missed one
     reason: str
     released: bool  # published in spite of `errors`
     input_hash: str
     results_hash: str
     previous_revision: int | None
-    start_changed: bool  # the day before has since been revised, and ends in another state than this day began from
+    start_changed: bool  # the day before, as it now stands, ends in another state than this day began from
     file_hashes: dict[str, str]
     warnings: list[str]  # the names of the failed checks
     errors: list[str]
-
-
-def rows(db: DuckDBPyConnection, query: str, parameters: object = None) -> list[Row]:
-    """A query's rows, each by column name."""
-    result = db.execute(query, parameters)
-    names = [column[0] for column in result.description]
-    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
 def publications(root: Path, day: date | None = None) -> list[Publication]:
@@ -57,11 +47,13 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
     query = """
         WITH standing AS (FROM stored.publications SEMI JOIN stored.latest USING (operating_day, revision))
         SELECT p.operating_day, p.revision, p.published_at, p.deadline, p.on_time, p.reason, p.released,
-            p.input_hash, p.results_hash, p.previous_revision,
-            coalesce(began.end_state_hash <> before.end_state_hash, false) AS start_changed,
+            earliest.on_time AS first_on_time, p.input_hash, p.results_hash, p.previous_revision,
+            (p.settings ->> 'initial_state') = 'previous_day'
+                AND began.end_state_hash IS DISTINCT FROM before.end_state_hash AS start_changed,
             coalesce(files.hashes, MAP {}) AS file_hashes,
             coalesce(failed.warnings, []) AS warnings, coalesce(failed.errors, []) AS errors
         FROM standing p
+        JOIN stored.publications earliest ON earliest.operating_day = p.operating_day AND earliest.revision = 1
         LEFT JOIN standing before ON before.operating_day = p.operating_day - 1
         LEFT JOIN stored.publications began
             ON began.operating_day = p.operating_day - 1 AND began.revision = p.previous_revision
@@ -84,19 +76,7 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
 
 def published_days(root: Path) -> list[date]:
     with reading(root) as db:
-        return _days(db)
-
-
-def find_revision(db: DuckDBPyConnection, day: date, revision: int | None = None) -> int:
-    """The revision asked for, by default the latest. One that was never published is refused."""
-    [(latest,)] = db.execute("SELECT max(revision) FROM stored.publications WHERE operating_day = ?", [day]).fetchall()
-    if latest is None:
-        days = _days(db)
-        known = f"The first published day is {days[0]} and the last is {days[-1]}. " if days else ""
-        raise InputError(Fault("--day", f"{day} has not been published.", f"{known}`dayahead run` prices a day."))
-    if revision is not None and not 1 <= revision <= latest:
-        raise InputError(Fault("--revision", f"{day} has no revision {revision}.", f"Its latest is {latest}."))
-    return int(revision or latest)
+        return days_in(db)
 
 
 def changed_files(before: Mapping[str, str], after: Mapping[str, str]) -> dict[str, str]:
@@ -113,31 +93,24 @@ def day_tables(
 ) -> dict[str, pd.DataFrame]:
     """One revision of a day by view name, with times in the market's zone. Shift factors come only when named."""
     with reading(root) as db:
-        key = [day, find_revision(db, day, revision)]
-        query = "SELECT settings ->> 'time_zone' FROM publications WHERE operating_day = ? AND revision = ?"
-        db.execute("SET TimeZone = ?", db.execute(query, key).fetchall()[0])
-        tables = {}
-        for name in names:
-            view = f"{'main' if name in RECORDS else 'history'}.{name}"
-            tables[name] = db.execute(f"FROM {view} WHERE operating_day = ? AND revision = ? ORDER BY ALL", key).df()
-        return tables
+        found = find_revision(db, day, revision)
+        views = {name: f"{'main' if name in RECORDS else 'history'}.{name}" for name in names}
+        return {name: found.execute(f"FROM {view} WHERE {THIS} ORDER BY ALL").df() for name, view in views.items()}
 
 
 def end_states(root: Path, day: date) -> tuple[int, pd.DataFrame] | None:
     """The latest revision of a day, and the state in which it leaves each resource. None if it is not published."""
     with reading(root) as db:
-        if day not in _days(db):
+        if day not in days_in(db):
             return None
-        revision = find_revision(db, day)
-        query = (
-            "SELECT * EXCLUDE (operating_day, revision) FROM stored.end_states WHERE operating_day = ? AND revision = ?"
-        )
-        return revision, db.execute(query, [day, revision]).df()
+        found = find_revision(db, day)
+        query = f"SELECT * EXCLUDE (operating_day, revision) FROM stored.end_states WHERE {THIS} ORDER BY resource"
+        return found.number, found.execute(query).df()
 
 
 def recent(root: Path, day: date, days: int) -> Recent:
     """Hub and zone prices of the `days` days before `day`, and the weights of the last of them that is published."""
-    from quality.checks import Recent
+    from quality.trends import Recent
 
     window = {"first": day - timedelta(days=days), "day": day}
     within = "operating_day >= $first AND operating_day < $day"
@@ -153,7 +126,3 @@ def recent(root: Path, day: date, days: int) -> Recent:
             window,
         ).df()
     return Recent(prices, weights)
-
-
-def _days(db: DuckDBPyConnection) -> list[date]:
-    return [day for (day,) in db.execute("SELECT operating_day FROM stored.latest ORDER BY 1").fetchall()]

@@ -33,7 +33,7 @@ def exclusive(path: Path) -> Iterator[None]:
             yield
     except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
         raise StoreError(
-            f"Could not write {path}: {error}\nIt is as it was. Check the disk's free space and permissions, and run again."
+            f"Could not write {path}: {error}\nIt is as it was. Check free disk space and permissions, and run again."
         ) from error
 
 

@@ -1,0 +1,77 @@
+"""Finding the revision, hour and location that a user asks for, or saying what there is instead."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from inputs.errors import Fault, InputError
+
+Row = dict[str, Any]
+
+# The rows of one revision, for the queries that `Revision` runs.
+THIS = "operating_day = $day AND revision = $revision"
+
+
+def rows(db: DuckDBPyConnection, query: str, parameters: object = None) -> list[Row]:
+    """A query's rows, each by column name."""
+    result = db.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def days_in(db: DuckDBPyConnection) -> list[date]:
+    return [day for (day,) in db.execute("SELECT operating_day FROM stored.latest ORDER BY 1").fetchall()]
+
+
+@dataclass(frozen=True)
+class Revision:
+    """One revision of a day in an open database."""
+
+    db: DuckDBPyConnection
+    day: date
+    number: int
+    settings: dict[str, Any]
+
+    def execute(self, query: str, **parameters: object) -> DuckDBPyConnection:
+        """Run a query that picks its rows by `THIS`."""
+        return self.db.execute(query, {"day": self.day, "revision": self.number} | parameters)
+
+    def rows(self, query: str, **parameters: object) -> list[Row]:
+        return rows(self.db, query, {"day": self.day, "revision": self.number} | parameters)
+
+    def check_hour(self, hour: int) -> None:
+        [(hours,)] = self.execute(f"SELECT count(*) FROM stored.hours WHERE {THIS}").fetchall()
+        if not 1 <= hour <= hours:
+            raise InputError(Fault("--hour", f"{self.day} has no hour {hour}.", f"Its hours are 1 to {hours}."))
+
+    def location(self, name: str) -> Row:
+        """What is known of a location. An unknown one is refused with the nearest names."""
+        nearest = self.rows(
+            f"""SELECT * EXCLUDE (operating_day, revision, location_id) FROM stored.locations WHERE {THIS}
+            ORDER BY location <> $name, jaro_winkler_similarity(lower(location), lower($name)) DESC, location
+            LIMIT 3""",
+            name=name,
+        )
+        if nearest[0]["location"] != name:
+            names = ", ".join(repr(row["location"]) for row in nearest)
+            raise InputError(Fault("--location", f"{name!r} has no price on {self.day}.", f"The nearest are {names}."))
+        return nearest[0]
+
+
+def find_revision(db: DuckDBPyConnection, day: date, number: int | None = None) -> Revision:
+    """The revision asked for, by default the latest. From here on the connection gives times in the market's zone."""
+    query = "SELECT revision, settings FROM stored.publications WHERE operating_day = ?"
+    found = dict(db.execute(query, [day]).fetchall())
+    if not found:
+        days = days_in(db)
+        known = f"The first published day is {days[0]} and the last is {days[-1]}. " if days else ""
+        raise InputError(Fault("--day", f"{day} has not been published.", f"{known}`dayahead run` prices a day."))
+    number = max(found) if number is None else number
+    if number not in found:
+        raise InputError(Fault(str(day), f"There is no revision {number}.", f"The latest is {max(found)}."))
+    settings = json.loads(found[number])
+    db.execute("SET TimeZone = ?", [settings["time_zone"]])
+    return Revision(db, day, number, settings)
