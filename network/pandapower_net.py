@@ -40,6 +40,21 @@ def island_labels(grid: Grid, closed: np.ndarray) -> np.ndarray:
     return connected_components(links, directed=False)[1]
 
 
+def dc_matrices(grid: Grid, closed: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
+    """B (branch x bus, MW per radian) and the phase shifts' fixed MW, such that flow = B @ angle + fixed.
+
+    They are pandapower's own. The rows of open branches are zero.
+    """
+    from pandapower.pypower.idx_brch import BR_STATUS, BR_X
+    from pandapower.pypower.makeBdc import makeBdc
+
+    bus, branch = case_matrices(grid, np.ones(len(closed), dtype=bool))
+    branch[:, BR_STATUS] = closed
+    branch[grid.branches["x_pu"].to_numpy() == 0, BR_X] = _DC_COUPLER_PU * grid.base_mva / 100
+    _, b_from, _, shifted, _ = makeBdc(bus, branch)
+    return sparse.csr_array(b_from) * grid.base_mva, shifted * grid.base_mva
+
+
 def dc_flows_mw(grid: Grid, closed: np.ndarray, injection_mw: np.ndarray) -> np.ndarray:
     """DC flows (branch x k) for net injections (bus x k), phase shifts included, by pandapower's own matrices.
 
@@ -50,25 +65,22 @@ def dc_flows_mw(grid: Grid, closed: np.ndarray, injection_mw: np.ndarray) -> np.
 
 def dc_power_flow(grid: Grid, closed: np.ndarray, injection_mw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The flows of `dc_flows_mw`, and the bus angles in radians."""
-    from pandapower.pypower.idx_brch import BR_X
-    from pandapower.pypower.makeBdc import makeBdc
-
     closed = np.asarray(closed, dtype=bool)
-    injection = np.asarray(injection_mw, dtype=float).reshape(len(grid.buses), -1) / grid.base_mva
+    injection = np.asarray(injection_mw, dtype=float).reshape(len(grid.buses), -1)
     flow, angle = np.zeros((len(closed), injection.shape[1])), np.zeros_like(injection)
     if closed.any():
-        bus, branch = case_matrices(grid, closed)
-        branch[grid.branches["x_pu"].to_numpy()[closed] == 0, BR_X] = _DC_COUPLER_PU * grid.base_mva / 100
-        b_bus, b_from, _, shifted, incidence = makeBdc(bus, branch)
-        free = np.setdiff1d(np.arange(len(bus)), _anchors(grid, closed))
-        factors = splu(b_bus.tocsr()[free][:, free].tocsc())
-        flow[closed] = shifted[:, None]
+        b_from, shifted = dc_matrices(grid, closed)
+        each_bus = sparse.eye_array(len(angle), format="csr")
+        outflow = (each_bus[grid.branches["from_bus"].to_numpy()] - each_bus[grid.branches["to_bus"].to_numpy()]).T
+        free = np.setdiff1d(np.arange(len(angle)), _anchors(grid, closed))
+        factors = splu((outflow @ b_from)[free][:, free].tocsc())
+        flow += shifted[:, None]
         for _ in range(2):  # the second pass returns the digits that couplers cost the first
-            step = factors.solve((injection - incidence.T @ flow[closed])[free])
+            step = factors.solve((injection - outflow @ flow)[free])
             angle[free] += step
-            flow[closed] += b_from[:, free] @ step
+            flow += b_from[:, free] @ step
     columns = np.shape(injection_mw)[1:]
-    return (flow * grid.base_mva).reshape(len(flow), *columns), angle.reshape(len(angle), *columns)
+    return flow.reshape(len(flow), *columns), angle.reshape(len(angle), *columns)
 
 
 def to_pandapower(grid: Grid, closed: np.ndarray | None = None) -> Any:
