@@ -1,0 +1,53 @@
+"""The name, severity and meaning of every check on a priced day."""
+
+from dataclasses import dataclass
+
+from quality.verdict import Severity
+
+
+@dataclass(frozen=True)
+class CheckSpec:
+    name: str
+    severity: Severity
+    description: str
+
+
+SUITE_CHECKS = {
+    "rows_complete": "Every location, resource, bid and offer has exactly one row in every hour.",
+    "values_present": "No published number is null or infinite.",
+    "components_sum": "Energy, congestion, loss and GHG add up to each price.",
+    "weights_sum": "The weights of each hub, zone and interface add up to 1 in every hour.",
+    "delivery_factors_plausible": "Every delivery factor lies between 0 and 2.",
+    "power_balance": "Supply equals demand plus losses in every hour.",
+}
+
+AUDIT_CHECKS: dict[str, str] = {}
+
+NOTICE_CHECKS = {
+    "unserved_demand": "All fixed demand is served.",
+    "surplus_supply": "No supply is left over.",
+    "limit_violations": "No limit is exceeded at its shortage cost.",
+    "reserve_shortage": "Every reserve requirement is met.",
+    "bids_cut": "No fixed bid is cut.",
+    "ghg_uncovered": "Attributions cover every import into a GHG area.",
+    "storage_shortfall": "Every store ends the day with the energy asked for.",
+    "dead_buses": "Every bus has a path to supply.",
+    "skipped_contingencies": "No listed contingency is skipped.",
+    "loss_fallback": "No hour falls back from AC losses.",
+    "loss_convergence": "Delivery factors settled within the loss tolerance.",
+    "commitment_gap": "The commitment is proven to be within the gap asked for.",
+    "declarations_overrule": "No declaration overrules a ramp or a minimum time.",
+    "ex_ante_kept": "No hour keeps its ex ante prices in place of ex post ones.",
+    "weights_fallback": "Load weights come from the state estimate of seven days before.",
+    "loop_flow_history": "The window of measured loop flows is complete.",
+}
+
+TREND_CHECKS = {
+    "price_spike": "No hub or zone price is far above those of recent days.",
+    "weight_jump": "No weight has jumped since the last published day.",
+}
+
+CHECKS = (
+    *(CheckSpec(name, "error", text) for name, text in (SUITE_CHECKS | AUDIT_CHECKS).items()),
+    *(CheckSpec(name, "warning", text) for name, text in (NOTICE_CHECKS | TREND_CHECKS).items()),
+)
