@@ -13,7 +13,7 @@ from network.pandapower_net import case_matrices, dc_power_flow, island_labels
 class AcLosses:
     branch_loss_mw: np.ndarray  # zero for branches that are open or not counted
     marginal_loss: np.ndarray  # by bus: d(counted loss) / d(injection), the reference absorbing the change
-    voltage: np.ndarray  # complex, per unit; zero in dead islands
+    voltage: np.ndarray  # complex, per unit; zero in dead islands and at lone buses
 
 
 class AcNetwork:
@@ -25,6 +25,7 @@ class AcNetwork:
         self._grid, self._closed = grid, np.asarray(closed, dtype=bool)
         self._counted = self._closed & np.asarray(counted, dtype=bool)
         self._labels = island_labels(grid, self._closed)
+        self._sizes = np.bincount(self._labels)
         self._islands: dict[int, AcIsland] = {}
         load_mw, load_mvar = grid.buses["load_mw"].to_numpy(), grid.buses["load_mvar"].to_numpy()
         self._mvar_per_mw = np.divide(load_mvar, load_mw, out=np.zeros(len(load_mw)), where=load_mw != 0)
@@ -46,15 +47,16 @@ class AcNetwork:
         island, where it takes up whatever does not balance, and is 0 in dead ones. `start` is an earlier `voltage`.
         """
         power = (injection_mw - 1j * load_mw * self._mvar_per_mw) / self._grid.base_mva
-        islands = [self._island(label) for label in np.unique(self._labels[reference != 0])]
+        live = np.flatnonzero(np.bincount(self._labels, abs(reference)))
+        islands = [self._island(label) for label in live if self._sizes[label] > 1]
         voltage = np.zeros(len(power), dtype=complex)
         for island in islands:
             at = island.buses
             solved = None
             if start is not None and start[at].all():
-                solved = island.solve(power[at], reference[at], start[at])
+                solved = island.correct(power[at], reference[at], start[at])
             if solved is None:
-                solved = island.solve(power[at], reference[at], self._cold_start(island, power.real, reference))
+                solved = island.solve(power[at], reference[at], self._dc_angles(at, power.real, reference))
             if solved is None:
                 return None
             voltage[at] = solved
@@ -63,10 +65,10 @@ class AcNetwork:
         marginal = np.zeros(len(power))
         for island in islands:
             at = island.buses
-            try:
-                marginal[at] = island.marginal(voltage[at], reference[at], gradient[at])
-            except RuntimeError:  # a singular Jacobian: the hour sits at the very edge of collapse
+            found = island.marginal(voltage[at], reference[at], gradient[at])
+            if found is None:
                 return None
+            marginal[at] = found
         branch_loss_mw = np.zeros(len(self._closed))
         branch_loss_mw[self._counted] = loss_pu * self._grid.base_mva
         return AcLosses(branch_loss_mw, marginal, voltage)
@@ -77,13 +79,11 @@ class AcNetwork:
             self._islands[label] = AcIsland(self._grid, at, self._admittance[at][:, at])
         return self._islands[label]
 
-    def _cold_start(self, island: AcIsland, injection_pu: np.ndarray, reference: np.ndarray) -> np.ndarray:
-        """The angles of a DC power flow, which carry any phase shifts."""
+    def _dc_angles(self, at: np.ndarray, injection_pu: np.ndarray, reference: np.ndarray) -> np.ndarray:
+        """A cold start for the island of the buses `at`. Unlike a flat one, it carries any phase shifts."""
         balanced = np.zeros(len(injection_pu))
-        at = island.buses
         balanced[at] = injection_pu[at] - reference[at] * injection_pu[at].sum()
-        angle = dc_power_flow(self._grid, self._closed, balanced * self._grid.base_mva)[1]
-        return np.exp(1j * angle[at])
+        return dc_power_flow(self._grid, self._closed, balanced * self._grid.base_mva)[1][at]
 
     def _counted_loss(self, voltage: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each counted branch's loss, and g such that their sum changes by Re(g @ dV)."""

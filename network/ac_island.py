@@ -1,20 +1,24 @@
-"""The AC power flow of one island, by pandapower's Newton solver, and sensitivities from its Jacobian."""
+"""The AC power flow of one island: pandapower's Newton solver from cold, and quick corrections from a near solution."""
 
 import warnings
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
+from network.ac_jacobian import Jacobian, Linearisation
 from network.grid import Grid
 
-_TOLERANCE_MW = 1e-5
+_TOLERANCE_MW = 1e-6
 _PLAUSIBLE_PU = (0.5, 2.0)  # outside these, Newton's method has found a root that no system runs at
+_MOST_STEPS = 60
+_LARGEST_STEP = 0.5  # in radians, or as a share of the voltage
+_SMALLEST_SHARE = 0.01  # of a Newton step; needing less means that no solution is near
+_GOOD_PROGRESS = 0.3  # an old Jacobian serves while each step leaves at most this share of the mismatch
 _OPTIONS = {
     "algorithm": "nr",
     "distributed_slack": True,
-    "max_iteration": 15,
+    "max_iteration": 10,
     "numba": False,
     "permc_spec": None,
     "use_umfpack": False,
@@ -31,44 +35,69 @@ class AcIsland:
         self._set_point = grid.buses["voltage_pu"].to_numpy()[buses]
         if np.isnan(self._set_point).all():  # some bus must supply the reactive power: the slack, or the best linked
             self._set_point[np.lexsort((np.diff(admittance.indptr), grid.buses["is_slack"].to_numpy()[buses]))[-1]] = 1
-        self._held, self._free = np.flatnonzero(~np.isnan(self._set_point)), np.flatnonzero(np.isnan(self._set_point))
-        self._jacobian = _Jacobian(admittance, self._held[0], self._free)
+        self._is_free = np.isnan(self._set_point)
+        self._held = np.flatnonzero(~self._is_free)
+        # Next to a coupler, rounding alone leaves more than the tolerance.
+        self._tolerance = max(_TOLERANCE_MW / grid.base_mva, 1e-14 * abs(admittance).max())
+        self._jacobian = Jacobian(admittance, self._held[0], self._is_free)
+        self._last: Linearisation | None = None
 
-    def solve(self, power: np.ndarray, reference: np.ndarray, start: np.ndarray) -> np.ndarray | None:
-        """The voltages at which the buses inject `power`, less the reference's share of the mismatch."""
+    def solve(self, power: np.ndarray, reference: np.ndarray, angle: np.ndarray) -> np.ndarray | None:
+        """The voltages at which the buses inject `power`, less the reference's share of what does not balance."""
         from pandapower.pypower.newtonpf import newtonpf
 
-        start = start.copy()
-        start[self._held] *= self._set_point[self._held] / abs(start[self._held])
-        if len(start) == 1:
-            return start
+        start = np.where(self._is_free, 1.0, self._set_point) * np.exp(1j * angle)
         # newtonpf starts its slack from 0, so take out beforehand what the reference takes at the start.
-        power = power - reference * (power - start * (self._admittance @ start).conj()).real.sum()
-        options = _OPTIONS | {"tolerance_mva": _TOLERANCE_MW / self._base_mva}  # per unit, despite its name
+        balanced = power - reference * (power - start * (self._admittance @ start).conj()).real.sum()
+        options = _OPTIONS | {"tolerance_mva": self._tolerance}  # per unit, despite its name
+        kinds = self._held[:1], self._held[1:], np.flatnonzero(self._is_free)
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            voltage, converged, *_ = newtonpf(
-                self._admittance,
-                power,
-                start,
-                self._held[:1],
-                self._held[1:],
-                self._free,
-                self._case(reference),
-                options,
-            )
-        low, high = _PLAUSIBLE_PU
-        return voltage if converged and low < abs(voltage).min() and abs(voltage).max() < high else None
+            voltage, converged, *_ = newtonpf(self._admittance, balanced, start, *kinds, self._case(reference), options)
+        if converged and _is_plausible(voltage):
+            return voltage
+        self._last = None
+        return self.correct(power, reference, start)  # full steps overshoot on a stressed network
 
-    def marginal(self, voltage: np.ndarray, reference: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+    def correct(self, power: np.ndarray, reference: np.ndarray, voltage: np.ndarray) -> np.ndarray | None:
+        """The same solution from `voltage`, by damped Newton steps that keep a factorisation as long as it serves."""
+        mismatch, near = self._mismatch(power, reference, voltage), self._last
+        for _ in range(_MOST_STEPS):
+            if abs(mismatch).max() < self._tolerance:
+                return voltage if _is_plausible(voltage) else None
+            is_fresh, size = near is None, np.linalg.norm(mismatch)
+            try:
+                near = near or self._jacobian.at(voltage)
+            except RuntimeError:
+                return None
+            step = near.step(mismatch, reference)
+            share = _LARGEST_STEP / max(abs(step.real).max(), _LARGEST_STEP)
+            while True:
+                if not share >= _SMALLEST_SHARE and is_fresh:
+                    return None
+                moved = voltage * np.exp(share * step)
+                left = self._mismatch(power, reference, moved)
+                progress = np.linalg.norm(left) / size
+                if progress < 1:
+                    voltage, mismatch = moved, left
+                if progress < 1 or not is_fresh:
+                    break
+                share /= 2
+            if not progress < _GOOD_PROGRESS:
+                near = None
+        return None
+
+    def marginal(self, voltage: np.ndarray, reference: np.ndarray, gradient: np.ndarray) -> np.ndarray | None:
         """How a quantity that changes by Re(gradient @ dV) answers an injection that the reference takes up."""
-        if len(voltage) == 1:
-            return np.zeros(1)
-        current = self._admittance @ voltage
-        all_losses = current.conj() + self._admittance.T @ voltage.conj()
-        # Both are first found with one bus taking up the change, which keeps the Jacobian sparse.
-        wanted, lost = self._jacobian.sensitivities(voltage, current, np.stack([gradient, all_losses]))
-        delivered = 1 - lost
-        return wanted - delivered * (reference @ wanted) / (reference @ delivered)
+        try:
+            self._last = self._jacobian.at(voltage)
+        except RuntimeError:  # the hour sits at the very edge of collapse
+            return None
+        return self._last.marginal(gradient * voltage, reference)
+
+    def _mismatch(self, power: np.ndarray, reference: np.ndarray, voltage: np.ndarray) -> np.ndarray:
+        missing = power - voltage * (self._admittance @ voltage).conj()
+        missing.imag[self._held] = 0
+        return missing - reference * missing.real.sum()
 
     def _case(self, reference: np.ndarray) -> dict[str, Any]:
         """What newtonpf reads beside its arguments: the slack weights, and tables of devices that we leave empty."""
@@ -80,29 +109,6 @@ class AcIsland:
         return {"baseMVA": self._base_mva, "bus": bus, "internal": {}} | {name: np.zeros((0, 64)) for name in empty}
 
 
-class _Jacobian:
-    """Active power at every bus but the anchor and reactive power at the free ones, by angle and by magnitude."""
-
-    def __init__(self, admittance: sparse.csr_matrix, anchor: int, free: np.ndarray) -> None:
-        count = admittance.shape[0]
-        self._entries = admittance.tocoo()
-        self._kept = np.r_[np.delete(np.arange(count), anchor), count + free]
-        place = np.full(2 * count, -1)
-        place[self._kept] = np.arange(len(self._kept))
-        row, column = np.r_[self._entries.row, :count], np.r_[self._entries.col, :count]
-        rows = place[np.r_[row, row, count + row, count + row]]
-        columns = place[np.r_[column, count + column, column, count + column]]
-        self._used = (rows >= 0) & (columns >= 0)
-        self._places = rows[self._used], columns[self._used]
-
-    def sensitivities(self, voltage: np.ndarray, current: np.ndarray, gradients: np.ndarray) -> np.ndarray:
-        """For each row g of `gradients`, d Re(g @ V) / dP at every bus, with the anchor taking up the change."""
-        own = voltage * current.conj()
-        mutual = voltage[self._entries.row] * (self._entries.data * voltage[self._entries.col]).conj()
-        by_angle, by_magnitude = 1j * np.r_[-mutual, own], np.r_[mutual, own]  # by relative magnitude
-        values = np.r_[by_angle.real, by_magnitude.real, by_angle.imag, by_magnitude.imag][self._used]
-        matrix = sparse.csc_array((values, self._places), shape=(len(self._kept),) * 2)
-        change = gradients * voltage
-        found = np.zeros((2 * len(voltage), len(gradients)))
-        found[self._kept] = splu(matrix).solve(np.c_[-change.imag, change.real].T[self._kept], trans="T")
-        return found[: len(voltage)].T
+def _is_plausible(voltage: np.ndarray) -> bool:
+    low, high = _PLAUSIBLE_PU
+    return bool(low < abs(voltage).min() and abs(voltage).max() < high)

@@ -27,8 +27,11 @@ def case_matrices(grid: Grid, closed: np.ndarray) -> tuple[np.ndarray, np.ndarra
     bus[:, [idx_bus.GS, idx_bus.BS]] = grid.buses[["shunt_mw", "shunt_mvar"]]
     used = _with_impedance(grid.branches[closed])
     branch = np.zeros((len(used), brch.branch_cols))
-    places = [brch.F_BUS, brch.T_BUS, brch.BR_R, brch.BR_X, brch.BR_G, brch.BR_B, brch.TAP, brch.SHIFT]
-    branch[:, places] = used[["from_bus", "to_bus", "r_pu", "x_pu", "g_pu", "b_pu", "tap", "shift_deg"]]
+    places = [brch.F_BUS, brch.T_BUS, brch.BR_R, brch.BR_X, brch.TAP, brch.SHIFT]
+    branch[:, places] = used[["from_bus", "to_bus", "r_pu", "x_pu", "tap", "shift_deg"]]
+    from_leg, to_leg = used[["g_from_pu", "b_from_pu"]].to_numpy(), used[["g_to_pu", "b_to_pu"]].to_numpy()
+    branch[:, [brch.BR_G, brch.BR_B]] = 2 * from_leg
+    branch[:, [brch.BR_G_ASYM, brch.BR_B_ASYM]] = 2 * (to_leg - from_leg)
     branch[:, brch.BR_STATUS] = 1
     return bus, branch
 
@@ -50,7 +53,8 @@ def dc_matrices(grid: Grid, closed: np.ndarray) -> tuple[sparse.csr_array, np.nd
 
     bus, branch = case_matrices(grid, np.ones(len(closed), dtype=bool))
     branch[:, BR_STATUS] = closed
-    branch[grid.branches["x_pu"].to_numpy() == 0, BR_X] = _DC_COUPLER_PU * grid.base_mva / 100
+    x_pu = grid.branches["x_pu"].to_numpy()
+    branch[:, BR_X] = np.where(abs(x_pu) < _DC_COUPLER_PU, _DC_COUPLER_PU, x_pu)
     _, b_from, _, shifted, _ = makeBdc(bus, branch)
     return sparse.csr_array(b_from) * grid.base_mva, shifted * grid.base_mva
 
@@ -98,6 +102,7 @@ def to_pandapower(grid: Grid, closed: np.ndarray | None = None) -> Any:
 
     branches = _with_impedance(grid.branches).assign(name=grid.branches.index).reset_index(drop=True)[closed]
     is_line = (branches["tap"] == 1) & (branches["shift_deg"] == 0)
+    is_line &= (branches["g_from_pu"] == branches["g_to_pu"]) & (branches["b_from_pu"] == branches["b_to_pu"])
     is_line &= kv[branches["from_bus"]] == kv[branches["to_bus"]]
     _add_lines(net, branches[is_line], kv)
     _add_transformers(net, branches[~is_line], kv)
@@ -112,7 +117,8 @@ def to_pandapower(grid: Grid, closed: np.ndarray | None = None) -> Any:
 
 
 def _with_impedance(branches: pd.DataFrame) -> pd.DataFrame:
-    return branches.assign(x_pu=branches["x_pu"].mask(branches["x_pu"] == 0, _AC_COUPLER_PU))
+    is_coupler = (branches["x_pu"] == 0) | (np.hypot(branches["r_pu"], branches["x_pu"]) < _AC_COUPLER_PU)
+    return branches.assign(x_pu=branches["x_pu"].mask(is_coupler, _AC_COUPLER_PU))
 
 
 def _anchors(grid: Grid, closed: np.ndarray) -> np.ndarray:
@@ -133,8 +139,8 @@ def _add_lines(net: Any, lines: pd.DataFrame, kv: np.ndarray) -> None:
         length_km=1.0,
         r_ohm_per_km=lines["r_pu"].to_numpy() * base_ohm,
         x_ohm_per_km=lines["x_pu"].to_numpy() * base_ohm,
-        c_nf_per_km=lines["b_pu"].to_numpy() / base_ohm / (2 * np.pi * _F_HZ) * 1e9,
-        g_us_per_km=lines["g_pu"].to_numpy() / base_ohm * 1e6,
+        c_nf_per_km=2 * lines["b_to_pu"].to_numpy() / base_ohm / (2 * np.pi * _F_HZ) * 1e9,
+        g_us_per_km=2 * lines["g_to_pu"].to_numpy() / base_ohm * 1e6,
         max_i_ka=np.minimum(lines["normal_mw"].to_numpy(), _UNRATED_MVA) / (np.sqrt(3) * line_kv),
         name=lines["name"].to_numpy(),
         index=lines.index,
@@ -170,8 +176,8 @@ def _add_shunts(net: Any, grid: Grid, transformers: pd.DataFrame) -> None:
     import pandapower as pp
 
     shunt = (grid.buses["shunt_mw"] + 1j * grid.buses["shunt_mvar"]).to_numpy()
-    half = (transformers["g_pu"] + 1j * transformers["b_pu"]).to_numpy() * grid.base_mva / 2
-    np.add.at(shunt, transformers["from_bus"].to_numpy(), half / transformers["tap"].to_numpy() ** 2)
-    np.add.at(shunt, transformers["to_bus"].to_numpy(), half)
+    for end, ratio in (("from", transformers["tap"]), ("to", 1.0)):
+        leg = (transformers[f"g_{end}_pu"] + 1j * transformers[f"b_{end}_pu"]) * grid.base_mva / ratio**2
+        np.add.at(shunt, transformers[f"{end}_bus"].to_numpy(), leg.to_numpy())
     at = np.flatnonzero(shunt)
     pp.create_shunts(net, at, p_mw=shunt.real[at], q_mvar=-shunt.imag[at])

@@ -22,8 +22,10 @@ _BRANCH_DEFAULTS = {
     "to_bus": 0,
     "r_pu": 0.0,
     "x_pu": 0.0,
-    "g_pu": 0.0,
-    "b_pu": 0.0,
+    "g_from_pu": 0.0,
+    "b_from_pu": 0.0,
+    "g_to_pu": 0.0,
+    "b_to_pu": 0.0,
     "tap": 1.0,
     "shift_deg": 0.0,
     "normal_mw": np.inf,
@@ -98,7 +100,7 @@ def _check(source: Source, bus: pd.DataFrame, branch: pd.DataFrame, dc_line: pd.
     remedy = "Correct the electrical data of this element."
     for frame, columns in (
         (bus, ["base_kv", "load_mw", "load_mvar", "shunt_mw", "shunt_mvar"]),
-        (branch, ["r_pu", "x_pu", "g_pu", "b_pu", "tap", "shift_deg"]),
+        (branch, ["r_pu", "x_pu", "g_from_pu", "b_from_pu", "g_to_pu", "b_to_pu", "tap", "shift_deg"]),
     ):
         for column in columns:
             source.require(frame[column], np.isfinite(frame[column]), "It works out as {}.", remedy)

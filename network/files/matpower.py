@@ -56,7 +56,8 @@ def _grid(source: Source, fields: dict[str, Assignment]) -> Grid:
     branches = _links(source, branch, numbers).assign(
         r_pu=branch["r"],
         x_pu=branch["x"],
-        b_pu=branch["b"],
+        b_from_pu=branch["b"] / 2,
+        b_to_pu=branch["b"] / 2,
         tap=branch["ratio"].replace(0.0, 1.0),
         shift_deg=branch["angle"],
         **ratings(source, branch["rateA"], branch["rateB"], branch["rateC"]),
