@@ -5,7 +5,8 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
-OLDEST_DUCKDB = "v1.4.0"
+# A file keeps the storage format that it was made with. With the default blocks, a tiny market's two days take 15 MB.
+_NEW_FILE = "STORAGE_VERSION 'v1.4.0', BLOCK_SIZE 65536"
 
 
 def literal(text: object) -> str:
@@ -21,7 +22,7 @@ def attach(path: Path, *, write: bool = False) -> DuckDBPyConnection:
     """
     db = duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
     try:
-        mode = f"STORAGE_VERSION {literal(OLDEST_DUCKDB)}" if write else "READ_ONLY"
+        mode = "READ_ONLY" if not write else "READ_WRITE" if path.exists() else _NEW_FILE
         db.execute(f"ATTACH {literal(path.absolute())} AS market (TYPE duckdb, {mode})")
         db.execute("USE market; SET enable_progress_bar = false")
     except BaseException:

@@ -89,6 +89,7 @@ def _is_unused(path: Path) -> bool:
             # Should someone open the file just now, the default signal would end this process.
             fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
             fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)  # DuckDB on another machine shows only by its lock
             return os.fstat(file.fileno()).st_nlink == 1
     except OSError:
         return False

@@ -92,6 +92,11 @@ def _prices(random, hours, locations, ghg):
     return pd.DataFrame({"hour": np.repeat(hours, len(locations)), **names, "lmp": sum(parts.values()), **parts})
 
 
+def write_settings(root, time_zone="America/New_York"):
+    (root / "market.toml").write_text(f'name = "Made up"\nrules = "miso"\ntime_zone = "{time_zone}"\n')
+    return root
+
+
 def provenance(day=DAY, *, files=None, previous_revision=None, late=False):
     deadline = datetime.combine(day - timedelta(1), time(17, 30), UTC)
     now = deadline + timedelta(hours=1 if late else -1)
