@@ -8,6 +8,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from inputs.errors import Fault, InputError
+from inputs.spelling import clean_name, listed, quoted
 
 Row = dict[str, Any]
 
@@ -47,17 +48,19 @@ class Revision:
         if not 1 <= hour <= hours:
             raise InputError(Fault("--hour", f"{self.day} has no hour {hour}.", f"Its hours are 1 to {hours}."))
 
-    def location(self, name: str) -> Row:
-        """What is known of a location. An unknown one is refused with the nearest names."""
+    def location(self, typed: str) -> Row:
+        """What is known of a location. Letter case counts only where it tells two apart."""
+        name = clean_name(typed)
         nearest = self.rows(
             f"""SELECT * EXCLUDE (operating_day, revision, location_id) FROM stored.locations WHERE {THIS}
             ORDER BY location <> $name, jaro_winkler_similarity(lower(location), lower($name)) DESC, location
             LIMIT 3""",
             name=name,
         )
-        if nearest[0]["location"] != name:
-            names = ", ".join(repr(row["location"]) for row in nearest)
-            raise InputError(Fault("--location", f"{name!r} has no price on {self.day}.", f"The nearest are {names}."))
+        names = [row["location"] for row in nearest]
+        if names[0] != name and [other.lower() for other in names].count(name.lower()) != 1:
+            remedy = f"The nearest are {listed(map(quoted, names), 'and')}."
+            raise InputError(Fault("--location", f"{quoted(typed)} has no price on {self.day}.", remedy))
         return nearest[0]
 
 

@@ -1,0 +1,1 @@
+"""A published day in the layouts that the ISOs post, or as plain CSV or Parquet."""

@@ -1,0 +1,94 @@
+"""Writing an export, and saying what its layout cannot show."""
+
+import csv
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from io import TextIOWrapper
+from pathlib import Path
+from typing import IO
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import duckdb
+
+from inputs.errors import Fault, InputError
+from publication.connection import literal
+from publication.export.layouts import PLAIN, SHEETS, Sheet, hour_starts
+from publication.lookup import THIS, Revision, find_revision
+from publication.store import database_path, reading
+from quality.posted.isos import CLOCKS, has_one_energy_price
+
+
+def export(root: Path, day: date, layout: str, out: Path, revision: int | None = None) -> list[str]:
+    """Write a day's prices to `out`, zipped if its name ends in .zip. Returns notes for the user."""
+    if out.resolve() == database_path(root).resolve():
+        raise InputError(Fault("--out", f"{out} is the published database.", "Name another file."))
+    if out.is_dir():
+        raise InputError(Fault("--out", f"{out} is a folder.", "Name a file in it."))
+    zipped = out.suffix.lower() == ".zip"
+    if zipped and layout == "parquet":
+        raise InputError(Fault("--out", "Parquet is compressed already.", "Name a file that ends in .parquet."))
+    with reading(root) as db:
+        found = find_revision(db, day, revision)
+        notes = _notes(found, layout, zipped) if layout in CLOCKS else []
+        with _whole(out) as target:
+            if layout == "parquet":
+                found.execute(f"COPY ({PLAIN} ORDER BY hour, location) TO {literal(target)} (FORMAT parquet)")
+            elif zipped:
+                with ZipFile(target, "w", ZIP_DEFLATED) as archive:
+                    for sheet in SHEETS[layout](found):
+                        _write(archive.open(sheet.name, "w"), [sheet])
+            else:
+                _write(target.open("wb"), SHEETS[layout](found))
+    return notes
+
+
+@contextmanager
+def _whole(out: Path) -> Iterator[Path]:
+    """Where to write so that a loader never finds half a file. A pipe or a device is written directly."""
+    try:
+        if out.exists() and not out.is_file():
+            yield out
+            return
+        out = out.resolve()
+        out.parent.mkdir(parents=True, exist_ok=True)
+        draft = out.with_name(f".{out.name}.{os.getpid()}")
+        try:
+            yield draft
+            draft.replace(out)
+        finally:
+            draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except (OSError, duckdb.IOException) as error:
+        raise InputError(Fault("--out", f"{out} cannot be written: {error}.", "Name another file.")) from error
+
+
+def _write(file: IO[bytes], sheets: list[Sheet]) -> None:
+    with TextIOWrapper(file, encoding="utf-8", newline="") as text:
+        for sheet in sheets:
+            csv.writer(text).writerows(sheet.rows)
+
+
+def _notes(found: Revision, layout: str, zipped: bool) -> list[str]:
+    iso, starts = layout.upper(), hour_starts(found, CLOCKS[layout]).values()
+    if any(start.minute for start in starts):
+        problem = f"Hours in {found.settings['time_zone']} do not begin on the hour by {iso}'s clock."
+        raise InputError(Fault("--format", problem, "Use csv or parquet."))
+    notes = []
+    if len(days := sorted({start.date() for start in starts})) > 1:
+        notes.append(f"By {iso}'s clock these hours fall on {days[0]} and {days[-1]}.")
+        if layout == "miso" and not zipped:
+            notes.append("The file has a block for each, with the other hours empty. A .zip gets a file for each.")
+    [(ghg, spread)] = found.execute(
+        f"""SELECT max(ghg), max(spread) FROM (
+            SELECT max(abs(ghg)) AS ghg, max(energy) - min(energy) AS spread
+            FROM stored.prices WHERE {THIS} GROUP BY hour
+        )"""
+    ).fetchall()
+    if layout != "caiso" and ghg > 1e-6:
+        notes.append(f"{iso}'s layout has no GHG component, so it is counted in congestion.")
+    if spread > 1e-6 and has_one_energy_price(layout, found.day):
+        notes.append(f"{iso} has one energy price an hour and this day has several, which `dayahead review` reports.")
+    return notes

@@ -1,0 +1,1 @@
+"""Reading and checking the day-ahead price files that MISO, NYISO, CAISO and PJM post."""
