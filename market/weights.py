@@ -49,6 +49,7 @@ class _Source:
     load_mw: np.ndarray  # member x hour
     day: date | None
     fallback: str  # what the warning says of it, or "" if it is what the rules ask for
+    has_gaps: np.ndarray | bool = False  # by location: another hour stands in for one without load
 
 
 def location_weights(inputs: DayInputs, grid: Grid, estimates: Measurements) -> Weights:
@@ -70,6 +71,11 @@ def location_weights(inputs: DayInputs, grid: Grid, estimates: Measurements) -> 
             wanted = inputs.day - _LOOK_BACK
             warnings.append(
                 f"No load is estimated on {wanted} for {_listed(members.locations[served])}: {source.fallback}."
+            )
+        if (patched := served & source.has_gaps).any():
+            warnings.append(
+                f"The estimate of {source.day} has hours with no load for {_listed(members.locations[patched])}: "
+                "the last hour that has some stands in."
             )
 
     weight = size / members.totals(size)[members.owner]
@@ -108,18 +114,13 @@ def _sources(
         wanted = _same_clock_hours(inputs.interval_starts, starts)
         used = _hours_with_load(members.totals(measured_mw) > 0)[:, wanted]
         hourly = members.rule == "hourly_load"
-        gaps = hourly & (used != wanted).any(axis=1)
-        if gaps.any():
-            warnings.append(
-                f"The estimate of {day} has hours with no load for {_listed(members.locations[gaps])}: "
-                "the last hour that has some stands in."
-            )
         load_mw = np.where(
             hourly[members.owner, None],
             np.take_along_axis(measured_mw, used[members.owner], axis=1),
             measured_mw.sum(axis=1, keepdims=True),
         )
-        yield _Source(load_mw, day, "" if day == inputs.day - _LOOK_BACK else f"the weights come from {day}")
+        fallback = "" if day == inputs.day - _LOOK_BACK else f"the weights come from {day}"
+        yield _Source(load_mw, day, fallback, hourly & (used != wanted).any(axis=1))
 
     every_hour = np.ones((len(members.bus), inputs.hours))
     modelled_mw = grid.buses["load_mw"].clip(lower=0).to_numpy()[members.bus, None]

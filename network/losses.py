@@ -47,12 +47,6 @@ def dc_losses(dc: DcNetwork, resistance: Floats, reference: Reference, injection
     return HourLosses(withdrawal_mw, reference.rebased(dc.shift_factors(2 * resistance * flows_mw)))
 
 
-def loss_curvature(dc: DcNetwork, resistance: Floats, reference: Reference, injection_mw: Floats) -> Floats:
-    """How DC marginal losses change when injections do. Each row of `injection_mw` is one change."""
-    flows_mw = dc.flows_mw(reference.absorbed(injection_mw).T)
-    return reference.rebased(dc.shift_factors(2 * abs(resistance)[:, None] * flows_mw).T)
-
-
 def tie_weighted(dc: DcNetwork, is_external: Flags, reference: Reference, marginal: Floats) -> Floats:
     """Give each external bus the marginal losses of the border buses, weighted by its shift factors on the ties."""
     inward = is_external[dc.from_bus].astype(float) - is_external[dc.to_bus]

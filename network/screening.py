@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from network.arrays import Flags, Floats, Ints
+from network.arrays import Floats, Ints
 from network.dc import DcNetwork
 
 # A pair is kept if the outage could add this share of the monitored branch's emergency rating. So a branch that
@@ -16,16 +16,16 @@ class OutageScreen:
 
     def __init__(self, dc: DcNetwork, outages: Ints, emergency_mw: Floats) -> None:
         """`emergency_mw` is hour x branch, for the hours of this topology."""
-        self._dc, self._outages, self._emergency_mw = dc, outages, emergency_mw
+        self._dc, self._outages = dc, outages
         self._kept_above_mw = KEPT_SHARE * emergency_mw.min(axis=0)
         self._screened_to_mw = np.full(len(outages), -1.0)  # the flow on each outage up to which its pairs are known
         self._gain = np.zeros(len(outages))  # 1 / (1 - the share of a transfer that the branch carries itself)
         self._monitored, self._lost, self._factor = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
 
-    def worst(self, flows_mw: Floats, allowed_mw: Floats, skip: Flags) -> tuple[Ints, Ints, Ints, Floats]:
+    def worst(self, flows_mw: Floats, allowed_mw: Floats) -> tuple[Ints, Ints, Ints, Floats]:
         """Hour, branch, lost branch and flow of overloads beyond `allowed_mw`, including each branch-hour's worst.
 
-        All arguments are hour x branch. Branch-hours under `skip` may be left out.
+        Both arguments are hour x branch.
         """
         lost_mw = flows_mw[:, self._outages]
         peak_mw = abs(lost_mw).max(axis=0)
@@ -37,7 +37,7 @@ class OutageScreen:
         hour, pair = np.nonzero(abs(after_mw) > allowed_mw[:, monitored])
         found = [(hour, monitored[pair], lost[pair], after_mw[hour, pair])]
 
-        hot = (room_mw < self._kept_above_mw) & ~skip
+        hot = room_mw < self._kept_above_mw
         for branch in np.flatnonzero(hot.any(axis=0)):
             hour = np.flatnonzero(hot[:, branch])
             factor = self._row(branch)

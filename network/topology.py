@@ -1,6 +1,6 @@
 """The network as it stands in each hour of a day: outages, ratings, islands and contingencies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from network.cases import Cases, Outages, find_outages, list_cases
 from network.dc import DcNetwork
 from network.graph import ends, reconnect
 from network.grid import Grid
+from network.screening import OutageScreen
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class DayNetwork:
     is_external: Flags  # by bus
     controlled: Ints  # the branch of each row of controlled_flows
     cases: Cases
+    screens: dict[int, OutageScreen] = field(default_factory=dict)  # by topology; filled as the solves need them
 
     def topology(self, hour: int) -> Topology:
         return self.topologies[self.topology_of_hour[hour]]

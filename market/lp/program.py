@@ -1,4 +1,4 @@
-"""A linear program under construction."""
+"""A linear program. It may be changed at any time: a `Solver` follows the changes."""
 
 from enum import IntEnum
 
@@ -17,14 +17,17 @@ class Role(IntEnum):
     PLAIN = 0
     LAZY = 1  # a row that seldom binds, and reaches the solver only once it is violated
     KEPT = 2  # its dual is read or its bounds change, so it reaches the solver as it is
+    CUT = 3  # both: kept as it is, but the solver may put it aside while it is slack
 
 
 class Program:
     def __init__(self) -> None:
         self.lower, self.upper, self.cost, self.nudge = (np.zeros(0) for _ in range(4))
-        self.is_kept = np.zeros(0, bool)
-        self._blocks: list[Linear] = []
+        self.is_kept = np.zeros(0, bool)  # columns whose bounds may widen
         self.row_lower, self.row_upper, self.row_role = np.zeros(0), np.zeros(0), np.zeros(0, np.int8)
+        self.rewrites: list[tuple[Ints, Sparse, Sparse]] = []  # rows, with their entries before and after
+        self._blocks: list[Linear] = []
+        self._first_rows: list[int] = []
         self._one = self.add_variables(1.0, 1.0)
 
     def add_variables(
@@ -48,20 +51,44 @@ class Program:
     def add_cost(self, cost: Linear) -> None:
         self.cost += cost.widened(len(self.cost)).sum(axis=0)
 
-    def add_rows(
-        self, lower: npt.ArrayLike, body: Linear, upper: npt.ArrayLike, role: npt.ArrayLike = Role.PLAIN
-    ) -> Ints:
+    def add_rows(self, lower: npt.ArrayLike, body: Linear, upper: npt.ArrayLike, role: Role = Role.PLAIN) -> Ints:
         first = len(self.row_lower)
-        self._blocks.append(body)
-        new: list[Floats] = [np.broadcast_to(np.ravel(part), len(body)) for part in (lower, upper, role)]
-        old = self.row_lower, self.row_upper, self.row_role
-        self.row_lower, self.row_upper, self.row_role = map(np.append, old, new)
+        if len(body):
+            self._blocks.append(body)
+            self._first_rows.append(first)
+            new = [np.broadcast_to(np.ravel(part), len(body)) for part in (lower, upper, np.int8(role))]
+            old = self.row_lower, self.row_upper, self.row_role
+            self.row_lower, self.row_upper, self.row_role = map(np.append, old, new)
         return first + np.arange(len(body))
 
-    def at_most(self, body: Linear, upper: npt.ArrayLike = 0.0, role: npt.ArrayLike = Role.PLAIN) -> Ints:
+    def at_most(self, body: Linear, upper: npt.ArrayLike = 0.0, role: Role = Role.PLAIN) -> Ints:
         return self.add_rows(-np.inf, body, upper, role)
 
-    def matrix(self) -> Sparse:
-        stacked = sp.vstack([block.widened(len(self.lower)) for block in self._blocks], format="csr")
+    def rewrite(self, rows: Ints, body: Linear) -> None:
+        """Replace the entries of the rows that one call of `add_rows` returned."""
+        block, width = self._first_rows.index(rows[0]), len(self.lower)
+        self.rewrites.append((rows, self._blocks[block].widened(width), body.widened(width)))
+        self._blocks[block] = body
+
+    def matrix(self, rows: Ints) -> Sparse:
+        """The entries of `rows`, which are in rising order."""
+        parts = np.split(rows, np.searchsorted(rows, self._first_rows[1:]))
+        blocks = [
+            block.widened(len(self.lower))[part - first]
+            for block, first, part in zip(self._blocks, self._first_rows, parts, strict=True)
+            if len(part)
+        ]
+        stacked = sp.vstack(blocks, format="csr") if blocks else sp.csr_array((0, len(self.lower)))
         stacked.eliminate_zeros()
         return stacked
+
+    def activity(self, solution: Floats) -> Floats:
+        """The value of every row."""
+        return np.concatenate([block.value(solution) for block in self._blocks])
+
+    def column_prices(self, duals: Floats) -> Floats:
+        """What each column earns at these row duals."""
+        earned = np.zeros(len(self.lower))
+        for block, first in zip(self._blocks, self._first_rows, strict=True):
+            earned[: block.matrix.shape[1]] += duals[first : first + len(block)] @ block.matrix
+        return earned

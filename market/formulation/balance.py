@@ -1,0 +1,52 @@
+"""The power balance of each area and island, with linearised losses and the transfers between areas."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from market.assembly import Market
+from market.hours import Hour
+from market.losses.linearised import Losses, site_gradients
+from market.lp.linear import Linear
+from market.lp.program import NUDGE, Program, Role
+from network.arrays import Floats, Sparse, sparse
+
+
+class Balance:
+    def __init__(self, program: Program, market: Market, injected: Linear, losses: Losses) -> None:
+        self._program, self._market, self._injected = program, market, injected
+        table, hours, count = market.inputs.transfers, len(market.hours), market.hours[0].balances.shape[0]
+        self.transfers = program.add_variables(0.0, table["limit_mw"].to_numpy(float), nudge=NUDGE)
+        first = (table["hour"].to_numpy(int) - 1) * count
+        ends = [first + market.areas.get_indexer(table[end]) for end in ("from_area", "to_area")]
+        imports = sparse(ends, np.arange(len(table)), [[-1.0], [1.0]], (hours * count, len(table)))
+        self._imported = self.transfers.combined(imports)
+        body, needed_mw = self._written(losses)
+        self.rows = program.add_rows(needed_mw, body, needed_mw, Role.KEPT)
+
+    def relinearise(self, losses: Losses) -> None:
+        body, needed_mw = self._written(losses)
+        self._program.rewrite(self.rows, body)
+        self._program.row_lower[self.rows] = self._program.row_upper[self.rows] = needed_mw
+
+    def _written(self, losses: Losses) -> tuple[Linear, Floats]:
+        market, blocks, needed_mw = self._market, [], []
+        is_area = np.arange(market.hours[0].balances.shape[0]) < len(market.areas)
+        for number, hour in enumerate(market.hours):
+            share = (hour.balances @ hour.sites.spread.T).toarray()
+            # A DC line carries power as any branch does, and no area counts it as its own.
+            share[np.ix_(is_area, market.dc_line_sites)] = 0.0
+            gradient = losses.gradient[number]
+            lost = _lost(hour, share, gradient, site_gradients(market, number) @ gradient)
+            blocks.append(sp.csr_array(share - lost))
+            drawn_mw = hour.balances @ (hour.served_mw + losses.withdrawal_mw[number])
+            looped_mw = ~is_area * (hour.balances @ hour.unscheduled_mw)
+            needed_mw.append(drawn_mw - looped_mw - lost @ losses.anchor_mw[number])
+        factors: Sparse = sp.block_diag(blocks, format="csr")
+        return self._injected.combined(factors) + self._imported, np.concatenate(needed_mw) + losses.extra_mw
+
+
+def _lost(hour: Hour, share: Floats, gradient: Floats, site_marginal: Floats) -> Floats:
+    """Balance x site: the part of each MW that is lost."""
+    spread, marginal = hour.sites.spread, gradient[-len(hour.stand_in) :]
+    at_buses = (hour.balances.multiply(marginal) @ spread.T).toarray()
+    return at_buses + share * (site_marginal - spread @ marginal)

@@ -1,0 +1,58 @@
+"""What is injected at each site in each hour: schedules, DC lines, the hair, unserved demand and surplus."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from market.assembly import Market
+from market.lp.linear import Linear
+from market.lp.program import NUDGE, Program
+from network.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class SiteVariables:
+    injected: Linear  # hour x site
+    hair: Linear  # by hour
+    shed: Linear  # hour x cell, up to its demand
+    overflow: Linear  # what is short even with all demand shed
+    surplus: Linear
+
+
+def add_sites(program: Program, market: Market, output: Linear, bids: Linear) -> SiteVariables:
+    """Each site has a variable of its own, so that a limit's row has one entry for all that is scheduled there."""
+    settings, lines = market.inputs.settings, market.network.grid.dc_lines
+    hours, sites = len(market.hours), market.site_count
+
+    def at(site: Ints) -> Ints:
+        return (sites * np.arange(hours)[:, None] + site).ravel()
+
+    live = np.array([hour.is_live for hour in market.hours])
+    works = live[:, lines["from_bus"].to_numpy(int)] & live[:, lines["to_bus"].to_numpy(int)]
+    lower, upper = np.full((hours, sites), -np.inf), np.full((hours, sites), np.inf)
+    for bound, column in (lower, "min_mw"), (upper, "max_mw"):
+        bound[:, market.dc_line_sites] = np.where(works, lines[column].to_numpy(float), 0.0)
+        bound[:, market.hair_site] = 0.0
+    injected = program.add_variables(lower, upper, kept=np.arange(sites) == market.hair_site)
+
+    open_mw = np.where([hour.cells.sum(axis=1) > 0 for hour in market.hours], np.inf, 0.0)
+    shed = program.add_variables(0.0, open_mw, settings.value_of_lost_load, NUDGE / 2, kept=True)
+    overflow = program.add_variables(0.0, open_mw, 2 * settings.value_of_lost_load)
+    surplus = program.add_variables(0.0, open_mw, settings.surplus_cost, NUDGE)
+    scheduled = output.summed(at(market.points.resource_site).reshape(hours, -1).T, len(injected)) + bids
+    scheduled += (shed + overflow - surplus).summed(at(market.cell_sites), len(injected))
+    defined = at(np.r_[np.arange(len(market.points.sites)), market.cell_sites])
+    program.add_rows(0.0, (injected - scheduled)[defined], 0.0)
+    return SiteVariables(injected, injected[at(np.array([market.hair_site]))], shed, overflow, surplus)
+
+
+def sheddable_mw(market: Market, hair_mw: float) -> Floats:
+    """Hour x cell."""
+    settings = market.inputs.settings
+    scale = 1 + settings.average_loss_factor * (settings.losses == "average")
+    return np.array(
+        [
+            scale * (hour.cells @ hour.demand_mw.clip(min=0)) + 2 * hair_mw * (hour.cells.sum(axis=1) > 0)
+            for hour in market.hours
+        ]
+    )

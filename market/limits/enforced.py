@@ -1,0 +1,75 @@
+"""The limits that a program holds so far, with one violation for each element and hour."""
+
+import numpy as np
+import pandas as pd
+
+from market.assembly import Market
+from market.limits.elements import list_elements
+from market.limits.rows import KEY, derive_rows, joined, no_keys
+from market.limits.scenarios import Scenarios
+from market.limits.security import Security
+from market.lp.linear import Linear
+from market.lp.program import NUDGE, Program, Role
+from network.arrays import Flags, Floats, sparse
+
+_ADDED_AN_HOUR = 25  # overloads come in clusters, and relieving the worst of one relieves most of the rest
+
+
+class Enforced:
+    def __init__(self, program: Program, market: Market, running: Flags, injected: Linear, awards: Linear) -> None:
+        self._program, self._market, self._injected, self._awards = program, market, injected, awards
+        self.elements, self.scenarios = list_elements(market), Scenarios(market, running)
+        self.security = Security(self.elements, self.scenarios)
+        self.limits = derive_rows(self.elements, self.scenarios, no_keys())[0]
+        self.rows = np.zeros(0, int)
+        self.violation_column = np.full(self.elements.shortage_cost.shape, -1)  # hour x element
+        self._withdrawal_mw = self._idle_states = np.zeros(0)
+
+    def withdraw(self, withdrawal_mw: Floats) -> None:
+        """Losses use up part of each limit."""
+        self._withdrawal_mw = withdrawal_mw
+        self._idle_states = self.states(np.zeros((len(withdrawal_mw), self._market.site_count)))
+        self._set_bounds()
+
+    def states(self, site_mw: Floats) -> Floats:
+        parts = zip(self._market.hours, site_mw, self._withdrawal_mw, strict=True)
+        return np.array([hour.state(own_mw, withdrawal_mw) for hour, own_mw, withdrawal_mw in parts])
+
+    def violations_mw(self, values: Floats) -> Floats:
+        column = self.violation_column
+        return np.where((column >= 0) & (column < len(values)), values.take(column, mode="clip"), 0.0)
+
+    def add_exceeded(self, values: Floats, tolerance_mw: float) -> int:
+        """Add the worst of the limits that a solution exceeds. Returns their number."""
+        states = self.states(self._injected.value(values).reshape(len(self._market.hours), -1))
+        found = self.security.exceeded(states, self._awards.value(values), self.violations_mw(values) + tolerance_mw)
+        is_new = ~pd.MultiIndex.from_frame(found[KEY]).isin(pd.MultiIndex.from_frame(self.limits.keys[KEY]))
+        # A market with many real overloads gets them faster as its rows grow.
+        keys = found[is_new].groupby("hour").head(_ADDED_AN_HOUR + len(self.rows) // (2 * len(states)))
+        self.add(keys)
+        return len(keys)
+
+    def add(self, keys: pd.DataFrame) -> None:
+        if keys.empty:
+            return
+        new, factors = derive_rows(self.elements, self.scenarios, keys)
+        place = np.ravel_multi_index((new.hour, new.keys["element"].to_numpy()), self.violation_column.shape)
+        first = np.unique(place[self.violation_column.flat[place] < 0])
+        added = self._program.add_variables(0.0, np.inf, self.elements.shortage_cost.flat[first], NUDGE)
+        self.violation_column.flat[first] = added.columns
+        shape = len(new), len(self._program.lower)
+        violation = Linear(sparse(np.arange(len(new)), self.violation_column.flat[place], 1.0, shape))
+        body = self._injected.combined(factors) + self._awards.combined(new.award_factors) - violation
+        self.rows = np.r_[self.rows, self._program.at_most(body, np.inf, Role.CUT)]
+        self.limits = joined([self.limits, new])
+        self._set_bounds()
+
+    def tight_keys(self, values: Floats) -> pd.DataFrame:
+        """The limits that a solution reaches or nearly does: a good start for the next program."""
+        padded = np.pad(values, (0, len(self._program.lower) - len(values)))
+        spare_mw = (self._program.row_upper - self._program.activity(padded))[self.rows]
+        return self.limits.keys[spare_mw < 0.01 * abs(self.limits.keys["limit_mw"].to_numpy()) + 1e-3]
+
+    def _set_bounds(self) -> None:
+        used_mw = self.limits.flows_mw(self._idle_states, np.zeros(len(self._awards)))
+        self._program.row_upper[self.rows] = self.limits.keys["limit_mw"].to_numpy() - used_mw

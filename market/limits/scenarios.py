@@ -1,0 +1,69 @@
+"""What each case changes: the branches that open, the resources that trip and the reserves that are called on."""
+
+import numpy as np
+
+from market.assembly import Market
+from market.formulation.reserves import is_up
+from network.arrays import Flags, Floats, Ints
+from network.topology import Topology
+
+
+class Scenarios:
+    def __init__(self, market: Market, running: Flags) -> None:
+        """`running` is resource x hour: those that can trip, and can replace one that does."""
+        self.market, self._running = market, running
+        inputs, cases = market.inputs, market.network.cases
+        responds = inputs.resources["responds"].to_numpy(bool)[:, None]
+        self._response_mw = market.units.max_mw.clip(min=0) * (running & responds)
+        self._site = market.points.resource_site
+
+        offers = inputs.reserve_offers
+        deployed = inputs.reserve_products.set_index("product")["deployed"].reindex(offers["product"]).to_numpy(float)
+        self.offer_share = np.where(is_up(market), deployed, -deployed)
+        self.offer_site = self._site[market.units.names.get_indexer(offers["resource"])]
+        hour, product = offers["hour"].to_numpy(int) - 1, offers["product"].to_numpy()
+        self._offers = {
+            (number, case): np.flatnonzero((product == name) & (hour == number))
+            for case, name in cases.products.items()
+            for number in range(inputs.hours)
+        }
+        self._islands: dict[int, Ints] = {}
+
+    def opened(self, topology: Topology, case: int) -> Ints | None:
+        """The branches that open, or None if the case is skipped."""
+        cases = self.market.network.cases
+        if case in cases.lost_branches:
+            return topology.outages.opens.get(case)
+        lost = np.array([case - cases.first_branch] if case >= cases.first_branch else [], int)
+        return None if topology.outages.is_bridge[lost].any() else lost[topology.carrying[lost]]
+
+    def trips(self, hour: int, case: int) -> tuple[Ints, Floats] | None:
+        """The points that trip, and what a MW lost at each moves at every site. None if nothing can replace one."""
+        market = self.market
+        lost = market.network.cases.lost_resources.get(case, np.zeros(0, int))
+        if not len(lost):
+            return lost, np.zeros((0, market.site_count))
+        island = self._island(hour)
+        response_mw = self._response_mw[:, hour].copy()
+        response_mw[lost] = 0.0
+        moves = np.zeros((len(lost), market.site_count))
+        for move, unit in zip(moves, lost, strict=True):
+            pickup_mw = np.bincount(self._site, response_mw * (island == island[unit]), market.site_count)
+            if pickup_mw.any():
+                move += pickup_mw / pickup_mw.sum()
+                move[self._site[unit]] -= 1.0
+            elif self._running[unit, hour]:
+                return None
+        return market.points.resources[lost], moves
+
+    def deployed(self, hour: int, case: int) -> Ints:
+        """The reserve offers that the case calls on."""
+        return self._offers.get((hour, case), np.zeros(0, int))
+
+    def _island(self, number: int) -> Ints:
+        """By resource."""
+        if number not in self._islands:
+            hour = self.market.hours[number]
+            shares = hour.sites.spread[self._site] @ hour.reference.members.T
+            self._islands[number] = shares.toarray().argmax(axis=1)
+        return self._islands[number]

@@ -1,0 +1,1 @@
+"""Losses: how they are measured at a dispatch, linearised, and iterated with it."""

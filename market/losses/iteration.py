@@ -1,0 +1,94 @@
+"""Iterate the dispatch and its delivery factors until they agree."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from market.assembly import Market
+from market.losses.curvature import Curvature
+from market.losses.linearised import Losses
+from market.losses.meter import LossMeter
+from market.lp.solver import Solution
+from market.model import Model
+from network.arrays import Flags, Floats
+
+MOST_ROUNDS = 30
+# For this many rounds the iteration aims closer than the tolerance asks, and also waits for the withdrawals to settle.
+_FUSSY_ROUNDS = 14
+
+
+@dataclass(frozen=True)
+class Agreement:
+    rounds: int
+    error: float  # the greatest difference between a delivery factor used and that at the dispatch
+    fell_back: Flags  # by hour
+
+
+def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], None]) -> tuple[Solution, Agreement]:
+    """Leaves the model with linear losses under which the solution is optimal, so that its duals price it."""
+    market, hours = model.market, len(model.market.hours)
+    tolerance = market.inputs.settings.loss_tolerance
+    curvature = Curvature(model.program, market, model.sites.injected)
+    stiffness, fineness, last_move_mw = np.ones(hours), np.ones(hours), np.zeros_like(model.losses.anchor_mw)
+    for rounds in range(1, MOST_ROUNDS + 1):
+        solution, used = model.solve(), model.losses
+        site_mw, energy = model.site_mw(solution), _energy_prices(model, solution)
+        gradient = _folded(market, used.gradient, curvature.charged(solution.duals), energy)
+        found = meter.measure(site_mw)
+        error = abs(found.gradient - gradient).max(axis=1)
+        unsettled_mw = abs(found.withdrawal_mw - used.withdrawal_mw).sum(axis=1)
+        is_settled = unsettled_mw < 0.002 + 1e-4 * found.withdrawal_mw.sum(axis=1)
+        is_done = (error < tolerance / 2) & is_settled if rounds <= _FUSSY_ROUNDS else error < tolerance
+        progress(f"losses, round {rounds}: delivery factors within {error.max():.1e}")
+        if is_done.all() or rounds == MOST_ROUNDS:
+            break
+
+        move_mw = site_mw - used.anchor_mw
+        # A move that undoes most of the last shows more curvature than the DC loss matrix has.
+        swings = (move_mw * last_move_mw).sum(axis=1) < -0.6 * (last_move_mw**2).sum(axis=1)
+        stiffness[swings & ~is_done & (rounds > 3)] *= 1.6
+        fineness[is_settled & ~is_done] /= 3
+        for hour in np.flatnonzero(~is_done):
+            curvature.learn(hour, move_mw[hour] * (1 + 3 * swings[hour]))
+        curvature.centre(site_mw, stiffness * _loss_prices(market, energy), fineness)
+        model.relinearise(found)
+        last_move_mw = move_mw
+
+    curvature.release()
+    model.retilt(gradient, solution)
+    return solution, Agreement(rounds, float(error.max()), meter.fell_back.copy())
+
+
+def _energy_prices(model: Model, solution: Solution) -> Floats:
+    """Hour x bus."""
+    duals = solution.duals[model.balance.rows].reshape(len(model.market.hours), -1)
+    return np.array([own @ hour.balances for own, hour in zip(duals, model.market.hours, strict=True)])
+
+
+def _loss_prices(market: Market, energy: Floats) -> Floats:
+    weights = np.array([hour.load.weights / hour.load.weights.sum() for hour in market.hours])
+    return np.maximum((abs(energy) * weights).sum(axis=1), 0.1)
+
+
+def _folded(market: Market, gradient: Floats, charged: Floats, energy: Floats) -> Floats:
+    """The gradient under which the same solution is optimal with no cost on moving."""
+    price = np.hstack([energy[:, market.hours[0].topology.dc.from_bus], energy])
+    change = np.divide(charged, price, out=np.zeros_like(charged), where=abs(price) > 1e-6)
+    # Near a price of zero the quotient is wild, and losses then have no say in the dispatch anyway.
+    limit = np.where(abs(charged) < 1e-4, market.inputs.settings.loss_tolerance / 4, 0.2)
+    folded = gradient + np.where(abs(price) < 0.1, change.clip(-limit, limit), change.clip(-0.2, 0.2))
+    for own, hour in zip(folded, market.hours, strict=True):
+        marginal = own[-len(hour.stand_in) :]
+        at_reference = hour.reference.offsets(marginal) @ hour.reference.members
+        marginal[:] = (marginal - at_reference) / (1 - at_reference)
+    return folded
+
+
+def with_remainder(market: Market, losses: Losses, site_mw: Floats) -> Floats:
+    """The withdrawals by hour and bus, with what the linearisation adds to them taken at the reference."""
+    withdrawal_mw = losses.withdrawal_mw.copy()
+    for own_mw, hour, at_sites_mw in zip(withdrawal_mw, market.hours, site_mw, strict=True):
+        net_mw = hour.injection_mw(at_sites_mw) - own_mw
+        own_mw += net_mw - hour.reference.absorbed(net_mw)
+    return withdrawal_mw

@@ -1,0 +1,65 @@
+"""Measure the losses and marginal losses of a dispatch, by the market's setting."""
+
+import numpy as np
+
+from market.assembly import Market
+from market.hours import Hour
+from market.losses.linearised import Losses, fixed_losses
+from network.ac import AcNetwork
+from network.arrays import Floats
+from network.losses import HourLosses, at_ends, counted_branches, dc_losses, loss_per_mw2, tie_weighted
+
+# An hour whose AC power flow has failed this often keeps the fallback, so that the iteration can settle.
+_AC_ATTEMPTS = 3
+
+
+class LossMeter:
+    def __init__(self, market: Market) -> None:
+        self._market, self._resistance = market, loss_per_mw2(market.network)
+        self._last: Losses | None = None
+        self._ac: dict[int, AcNetwork] = {}
+        self._voltages: dict[int, np.ndarray] = {}
+        self._failures = np.zeros(len(market.hours), int)
+        self.fell_back = np.zeros(len(market.hours), bool)
+
+    def measure(self, site_mw: Floats) -> Losses:
+        """`site_mw` is hour x site."""
+        last = self._last or fixed_losses(self._market)
+        withdrawal_mw, gradient = last.withdrawal_mw.copy(), last.gradient.copy()
+        has_moved = (abs(site_mw - last.anchor_mw) > 1e-9).any(axis=1) | (self._last is None)
+        for hour in np.flatnonzero(has_moved):
+            withdrawal_mw[hour], gradient[hour] = self._hour(hour, site_mw[hour])
+        self._last = Losses(site_mw, withdrawal_mw, gradient)
+        return self._last
+
+    def _hour(self, number: int, site_mw: Floats) -> tuple[Floats, Floats]:
+        market, hour, resistance = self._market, self._market.hours[number], self._resistance
+        settings, dc = market.inputs.settings, hour.topology.dc
+        injection_mw, held_mw = hour.injection_mw(site_mw), hour.direct_mw(site_mw)[: len(resistance)]
+        held_loss_mw = at_ends(dc, resistance * held_mw**2)
+        found = self._by_ac(number, hour, injection_mw - held_loss_mw) if settings.losses == "ac" else None
+        self.fell_back[number] = found is None and settings.losses == "ac"
+        if self.fell_back[number] and settings.loss_fallback == "average":
+            return settings.average_loss_factor * hour.served_mw.clip(min=0), np.zeros(len(held_mw) + len(dc.island))
+        if found is None:
+            live_resistance = resistance * hour.is_live[dc.from_bus]
+            found = dc_losses(dc, live_resistance, hour.reference, injection_mw - held_loss_mw)
+        marginal = found.marginal
+        if settings.external_losses == "tie_weighted" and market.network.is_external.any():
+            marginal = tie_weighted(dc, market.network.is_external, hour.reference, marginal)
+        return (found.withdrawal_mw + held_loss_mw) * hour.is_live, np.r_[2 * resistance * held_mw, marginal]
+
+    def _by_ac(self, number: int, hour: Hour, injection_mw: Floats) -> HourLosses | None:
+        if self._failures[number] >= _AC_ATTEMPTS:
+            return None
+        network, dc = self._market.network, hour.topology.dc
+        topology = int(network.topology_of_hour[number])
+        if topology not in self._ac:
+            self._ac[topology] = AcNetwork(network.grid, dc.closed, counted_branches(network))
+        start = self._voltages.get(number, self._voltages.get(number - 1))
+        found = self._ac[topology].losses(injection_mw, hour.served_mw, hour.reference.weights, start)
+        if found is None:
+            self._failures[number] += 1
+            return None
+        self._voltages[number] = found.voltage
+        return HourLosses(at_ends(dc, found.branch_loss_mw), found.marginal_loss)

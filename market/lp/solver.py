@@ -1,0 +1,163 @@
+"""HiGHS, kept in step with a program, so that each solve starts from the basis of the last."""
+
+import time
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from market.lp.presolve import presolve
+from market.lp.program import Program, Role
+from network.arrays import Floats, Ints
+
+Status = highspy.HighsModelStatus
+FEASIBLE_WITHIN = 2e-7
+
+
+class Infeasible(Exception):
+    """The bounds that a search has imposed contradict the rows."""
+
+
+class OutOfTime(Exception):
+    """The deadline came before the optimum."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Floats
+    duals: Floats  # by row: the change in cost as the row's bound rises
+    cost: float  # without nudges
+
+
+class Solver:
+    """Columns that are fixed when it is made stay so. Other bounds may narrow, and widen again to what they were."""
+
+    def __init__(self, program: Program, active: Ints | None = None) -> None:
+        """`active` lists lazy rows and cuts to start with. By default those are all the cuts."""
+        self.program, self.highs = program, highspy.Highs()
+        self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12)
+        self._reduction = presolve(program)
+        self._fixed = np.where(self._reduction.is_fixed, self._reduction.lower, 0.0)
+        self.columns, self.rows = np.zeros(0, int), np.zeros(0, int)  # the program's number for each in HiGHS
+        self._column_state, self._row_state = np.zeros((3, 0)), np.zeros((2, 0))  # what HiGHS holds
+        self._offset = np.zeros(0)  # by row in HiGHS: what its fixed columns come to
+        self._seen_rewrites, self._seen_rows = len(program.rewrites), len(program.row_lower)
+        self._add_columns(np.flatnonzero(~self._reduction.is_fixed))
+        wanted = program.row_role != Role.LAZY
+        if active is not None:
+            wanted &= program.row_role != Role.CUT
+            wanted[active] = True
+        self._add_rows(np.flatnonzero(wanted & ~self._reduction.is_needless))
+
+    def set_options(self, **options: object) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def solve(self, deadline: float = np.inf, nudged: bool = True) -> Solution:
+        """One solve with the rows that HiGHS has. `deadline` is on the monotonic clock."""
+        self.sync(nudged)
+        status = self.run(deadline)
+        for method in ("simplex", "ipm"):
+            if status in (Status.kOptimal, Status.kModelEmpty, Status.kTimeLimit):
+                break
+            # A warm start can end in numerical trouble, or in a false verdict, where a cold one does not.
+            self.highs.clearSolver()
+            self.set_options(solver=method)
+            status = self.run(deadline)
+            self.set_options(solver="simplex")
+            if status == Status.kInfeasible:
+                raise Infeasible
+        if status == Status.kTimeLimit:
+            raise OutOfTime
+        if status not in (Status.kOptimal, Status.kModelEmpty):
+            raise RuntimeError(f"HiGHS ended with: {self.highs.modelStatusToString(status)}")
+        return self.solution()
+
+    def run(self, deadline: float) -> Status:
+        self.set_options(time_limit=self.highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
+        self.highs.run()
+        return self.highs.getModelStatus()
+
+    def solution(self) -> Solution:
+        found = self.highs.getSolution()
+        values, duals = self._fixed.copy(), np.zeros(len(self.program.row_lower))
+        values[self.columns] = found.col_value
+        if found.dual_valid:
+            duals[self.rows] = found.row_dual
+        return Solution(values, duals, float(self.program.cost @ values))
+
+    def activate_violated(self, values: Floats) -> int:
+        """Give HiGHS the lazy rows and cuts that `values` violates. Returns their number."""
+        program = self.program
+        activity = program.activity(values)
+        violated = np.maximum(activity - program.row_upper, program.row_lower - activity) > FEASIBLE_WITHIN
+        violated[self.rows] = False
+        self._add_rows(np.flatnonzero(violated))
+        return int(violated.sum())
+
+    def put_aside(self, values: Floats, slack: float) -> None:
+        """Take from HiGHS the cuts that have more than `slack` to spare."""
+        spare = (self.program.row_upper - self.program.activity(values))[self.rows]
+        aside = (self.program.row_role[self.rows] == Role.CUT) & (spare > slack)
+        self.highs.deleteRows(int(aside.sum()), np.flatnonzero(aside).astype(np.int32))
+        self.rows, self._offset, self._row_state = self.rows[~aside], self._offset[~aside], self._row_state[:, ~aside]
+
+    def sync(self, nudged: bool = True) -> None:
+        program = self.program
+        new_columns = np.arange(len(self._fixed), len(program.lower))
+        self._fixed = np.append(self._fixed, np.zeros(len(new_columns)))
+        self._add_columns(new_columns)
+        self._rewrite()
+        new_rows = np.arange(self._seen_rows, len(program.row_lower))
+        self._add_rows(new_rows[program.row_role[new_rows] != Role.LAZY])
+        self._seen_rows = len(program.row_lower)
+
+        wanted = self._wanted_columns(self.columns, nudged)
+        changed = np.flatnonzero((wanted[:2] != self._column_state[:2]).any(axis=0)).astype(np.int32)
+        if len(changed):
+            self.highs.changeColsBounds(len(changed), changed, *wanted[:2, changed])
+        changed = np.flatnonzero(wanted[2] != self._column_state[2]).astype(np.int32)
+        if len(changed):
+            self.highs.changeColsCost(len(changed), changed, wanted[2, changed])
+        self._column_state = wanted
+        wanted = np.array([program.row_lower[self.rows], program.row_upper[self.rows]]) - self._offset
+        changed = np.flatnonzero((wanted != self._row_state).any(axis=0)).astype(np.int32)
+        if len(changed):
+            self.highs.changeRowsBounds(len(changed), changed, *wanted[:, changed])
+        self._row_state = wanted
+        self.highs.changeObjectiveOffset(float(program.cost @ self._fixed))
+
+    def _wanted_columns(self, columns: Ints, nudged: bool) -> Floats:
+        program, implied = self.program, self._reduction
+        lower, upper = program.lower.copy(), program.upper.copy()
+        first = slice(len(implied.lower))
+        lower[first], upper[first] = np.maximum(lower[first], implied.lower), np.minimum(upper[first], implied.upper)
+        return np.array([lower, upper, program.cost + nudged * program.nudge])[:, columns]
+
+    def _add_columns(self, columns: Ints) -> None:
+        if len(columns):
+            lower, upper, cost = state = self._wanted_columns(columns, nudged=True)
+            none = np.zeros(0, np.int32)
+            self.highs.addCols(len(columns), cost, lower, upper, 0, none, none, np.zeros(0))
+            self.columns, self._column_state = np.append(self.columns, columns), np.hstack([self._column_state, state])
+
+    def _add_rows(self, rows: Ints) -> None:
+        if len(rows):
+            matrix = self.program.matrix(rows)
+            offset, free = matrix @ self._fixed, matrix[:, self.columns]
+            state = np.array([self.program.row_lower[rows], self.program.row_upper[rows]]) - offset
+            self.highs.addRows(len(rows), *state, free.nnz, free.indptr[:-1], free.indices, free.data)
+            self.rows, self._offset = np.append(self.rows, rows), np.append(self._offset, offset)
+            self._row_state = np.hstack([self._row_state, state])
+
+    def _rewrite(self) -> None:
+        for rows, before, after in self.program.rewrites[self._seen_rewrites :]:
+            place = np.flatnonzero(np.isin(self.rows, rows))
+            known = self.columns[self.columns < after.shape[1]]
+            self._offset[place] = after @ self._fixed[: after.shape[1]]
+            row, column = (after - before)[:, known].nonzero()
+            if len(row):
+                entries = zip(place[row].tolist(), column.tolist(), after[row, known[column]].tolist(), strict=True)
+                for entry in entries:
+                    self.highs.changeCoeff(*entry)
+        self._seen_rewrites = len(self.program.rewrites)

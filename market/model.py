@@ -1,0 +1,101 @@
+"""The one program behind all three solves. They differ only in the units that they are given."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from market.assembly import Market
+from market.formulation.balance import Balance
+from market.formulation.bids import add_bids
+from market.formulation.ghg import Cover
+from market.formulation.reserves import add_reserves
+from market.formulation.sites import add_sites, sheddable_mw
+from market.formulation.storage import add_storage
+from market.formulation.units import add_units
+from market.limits.enforced import Enforced
+from market.losses.linearised import Losses
+from market.lp.program import Program
+from market.lp.solver import FEASIBLE_WITHIN, Solution, Solver
+from market.units import Units
+from network.arrays import Flags, Floats
+
+HAIR_MW = 1e-4
+
+
+class Model:
+    def __init__(
+        self, market: Market, units: Units, losses: Losses, keys: pd.DataFrame, running: Flags | None = None
+    ) -> None:
+        """`keys` are limits to start with. `running` are the units that answer a trip: by default all that may run."""
+        self.market, self.units, self.losses = market, units, losses
+        self.program = program = Program()
+        self.resources = add_units(program, units)
+        self.storage = add_storage(program, market.inputs, units, self.resources)
+        self.bids = add_bids(program, market)
+        self.reserves = add_reserves(program, market, units, self.resources)
+        self.sites = add_sites(program, market, self.resources.output, self.bids.injected)
+        injected = self.sites.injected
+        self.balance = Balance(program, market, injected, losses)
+        self.cover = Cover(program, market, self.resources.produced, injected, losses)
+        running = units.may_run if running is None else running
+        self.enforced = Enforced(program, market, running, injected, self.reserves.awards)
+        self.enforced.withdraw(losses.withdrawal_mw)
+        self.enforced.add(keys)
+        self.set_hair(0.0)
+        # Where storage would charge and discharge at once, the way that it keeps: 1, -1, or 0 for either.
+        self.storage_direction = np.zeros(len(self.storage.slots))
+        self._solver: Solver | None = None
+
+    @property
+    def solver(self) -> Solver:
+        if self._solver is None:
+            self._solver = Solver(self.program)
+        return self._solver
+
+    def site_mw(self, solution: Solution) -> Floats:
+        return self.sites.injected.value(solution.values).reshape(len(self.market.hours), -1)
+
+    def set_hair(self, hair_mw: float) -> None:
+        hair = self.sites.hair.columns
+        self.program.lower[hair] = self.program.upper[hair] = -hair_mw
+        self.program.upper[self.sites.shed.columns] = sheddable_mw(self.market, hair_mw).ravel()
+
+    def relinearise(self, losses: Losses) -> None:
+        self.losses = losses
+        self.balance.relinearise(losses)
+        self.cover.relinearise(losses)
+        self.enforced.withdraw(losses.withdrawal_mw)
+
+    def retilt(self, gradient: Floats, solution: Solution) -> None:
+        """Change the delivery factors, and the balances' constants so that the solution still satisfies them."""
+        self.relinearise(replace(self.losses, gradient=gradient))
+        rows = self.balance.rows
+        missing_mw = self.program.activity(solution.values)[rows] - self.program.row_lower[rows]
+        self.relinearise(replace(self.losses, extra_mw=self.losses.extra_mw + missing_mw))
+
+    def tighten(self, solution: Solution, tolerance_mw: float = FEASIBLE_WITHIN) -> int:
+        """Give the solver the rows that a solution violates. Returns their number."""
+        lazy = self.solver.activate_violated(solution.values)
+        return lazy + self.enforced.add_exceeded(solution.values, tolerance_mw)
+
+    def solve(self, deadline: float = np.inf, nudged: bool = True) -> Solution:
+        """The optimum under every limit, in which no storage charges and discharges at once."""
+        while True:
+            solution = self.solver.solve(deadline, nudged)
+            if not self.tighten(solution) and not (nudged and self._stop_burning(solution.values)):
+                return solution
+
+    def solve_with_hair(self) -> Solution:
+        """The solution whose duals are prices."""
+        self.set_hair(HAIR_MW)
+        solution = self.solve(nudged=False)
+        self.set_hair(0.0)
+        return solution
+
+    def _stop_burning(self, values: Floats) -> bool:
+        mode = self.storage.mode.columns
+        burning = self.storage.burning(values) & (self.program.lower[mode] < self.program.upper[mode])
+        direction = np.where(self.storage_direction != 0, self.storage_direction, self.storage.direction(values))
+        self.program.lower[mode[burning]] = self.program.upper[mode[burning]] = direction[burning] > 0
+        return bool(burning.any())

@@ -1,0 +1,74 @@
+"""Every named place at which power is scheduled or priced: buses, then rows of `locations`, then resources."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from inputs.day import DayInputs
+from network.arrays import Ints, Sparse, sparse
+from network.graph import ends
+from network.grid import Grid
+
+
+@dataclass(frozen=True)
+class Points:
+    names: pd.Index
+    types: np.ndarray  # as published; "" for an internal bus
+    resources: Ints
+    root: Ints  # the bus or weighted location over which each point is spread
+    within: Sparse  # point x point: a resource is within its location, and a location within its `priced_as`
+    loss_source: Ints  # the point whose delivery factor each takes
+    # Sites are the points that get a variable. Resources that the network cannot tell apart share one.
+    sites: Ints
+    resource_site: Ints  # a position in `sites`
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def find(self, names: pd.Series) -> Ints:
+        """The point of each name, and -1 for none."""
+        return self.names.get_indexer(names)
+
+
+def list_points(inputs: DayInputs, grid: Grid) -> Points:
+    locations, resources = inputs.locations, inputs.resources
+    names = pd.Index([*grid.buses.index, *locations["location"], *resources["resource"]], dtype=object)
+    types = np.array(
+        [*np.where(grid.buses["is_internal"], "", "bus"), *locations["type"], *["resource"] * len(resources)], object
+    )
+    own, no_link = np.arange(len(names)), np.full(len(grid.buses), -1)
+    parent = np.r_[no_link, names.get_indexer(locations["priced_as"]), names.get_indexer(resources["location"])]
+    loss_from = np.r_[no_link, names.get_indexer(locations["loss_from"]), np.full(len(resources), -1)]
+
+    root, within = own.copy(), sparse(own, own, 1.0, (len(names),) * 2)
+    while (climbing := np.flatnonzero(parent[root] >= 0)).size:
+        root[climbing] = parent[root[climbing]]
+        within += sparse(climbing, root[climbing], 1.0, within.shape)
+    loss_source, reached = own.copy(), own.copy()
+    while (moving := np.flatnonzero(np.maximum(parent, loss_from)[reached] >= 0)).size:
+        borrowed = loss_from[reached[moving]]
+        reached[moving] = np.where(borrowed >= 0, borrowed, parent[reached[moving]])
+        loss_source[moving[borrowed >= 0]] = borrowed[borrowed >= 0]
+
+    resource_points = own[len(names) - len(resources) :]
+    singled_out = [
+        *inputs.constraint_terms["location"],
+        *inputs.controlled_flows["location"].unique(),
+        *inputs.contingencies["resource"],
+    ]
+    placed = np.where(resources["resource"].isin(singled_out), resource_points, parent[resource_points])
+    traded = names.get_indexer([*inputs.bids["source"].unique(), *inputs.bids["sink"].unique()])
+    sites = np.union1d(placed, traded[traded >= 0]).astype(int)
+    return Points(names, types, resource_points, root, within, loss_source, sites, np.searchsorted(sites, placed))
+
+
+def bus_groups(inputs: DayInputs, grid: Grid, column: str) -> np.ndarray:
+    """Each bus's `area` or `ghg_area`, and "" for none. An internal bus takes that of a neighbour."""
+    group = inputs.buses.set_index("bus")[column].astype(object).reindex(grid.buses.index, fill_value="").to_numpy()
+    first, second = ends(grid)
+    is_internal = grid.buses["is_internal"].to_numpy()
+    near, far = np.c_[first, second].ravel()[::-1], np.c_[second, first].ravel()[::-1]
+    leaves = is_internal[near] & ~is_internal[far]
+    group[near[leaves]] = group[far[leaves]]
+    return group
