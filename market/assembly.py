@@ -33,6 +33,10 @@ class Market:
     hours: tuple[Hour, ...]
 
     @property
+    def has_marginal_losses(self) -> bool:
+        return self.inputs.settings.losses in ("ac", "dc")
+
+    @property
     def site_count(self) -> int:
         return self.hours[0].sites.spread.shape[0]
 

@@ -117,7 +117,9 @@ class Placement:
         rows = rows[held]
         location = self._points.find(rows["location"])
         shape = len(self._points), len(rows)
-        picked = sparse(np.maximum(location, 0), np.arange(len(rows)), rows["share"].to_numpy() * (location >= 0), shape)
+        picked = sparse(
+            np.maximum(location, 0), np.arange(len(rows)), rows["share"].to_numpy() * (location >= 0), shape
+        )
         return branch[held], scheduled @ picked, (rows["offset_mw"] + rows["election_mw"]).to_numpy(float)
 
     def _extras(self, reference: Reference, cells: Sparse, cell_load: Floats) -> Sparse:

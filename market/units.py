@@ -1,6 +1,6 @@
 """Resources as arrays. Those over resources and hours are resource x hour, and a `slot` is a flat position in one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -43,6 +43,7 @@ class Units:
     top_mw: Floats  # as offered
     must_run: Flags
     may_run: Flags
+    is_economic: Flags
     on_cost: Floats  # of an hour at `min_mw`
     steps: Steps
     startup_cost: Floats  # by resource
@@ -61,6 +62,9 @@ class Units:
     @property
     def shape(self) -> tuple[int, int]:
         return self.min_mw.shape
+
+    def committed(self, on: Flags) -> "Units":
+        return replace(self, must_run=on, may_run=on)
 
     def before(self, on: Flags) -> Flags:
         """The state in the hour before. With no history, that of the first hour itself."""
@@ -107,6 +111,7 @@ def read_units(inputs: DayInputs) -> Units:
         top_mw=top_mw,
         must_run=(status == "on") | (on_by_default & (status != "off")),
         may_run=status != "off",
+        is_economic=status == "economic",
         on_cost=own("min_gen_cost")[:, None] + cost_at_min,
         steps=steps,
         startup_cost=own("startup_cost"),

@@ -36,7 +36,9 @@ def add_storage(program: Program, inputs: DayInputs, units: Units, variables: Un
     table, hours = inputs.storage, inputs.hours
     unit = units.names.get_indexer(table["resource"])
     slots = (unit[:, None] * hours + np.arange(hours)).ravel()
-    capacity_mwh, initial_mwh, efficiency = (table[c].to_numpy(float) for c in ("energy_mwh", "initial_mwh", "efficiency"))
+    capacity_mwh, initial_mwh, efficiency = (
+        table[c].to_numpy(float) for c in ("energy_mwh", "initial_mwh", "efficiency")
+    )
     min_mw, top_mw = (mw[unit] * units.may_run[unit] for mw in (units.min_mw, units.top_mw))
 
     discharge = variables.produced[slots]

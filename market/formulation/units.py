@@ -105,7 +105,9 @@ def _offer_steps(program: Program, units: Units, on: Linear, is_open: Flags, may
     return columns.combined(sparse(filled, by_end, np.where(weighs, width_mw, 1.0)[filled], (len(slot),) * 2))
 
 
-def _first_and_last_hours(program: Program, units: Units, steps: Linear, on: Linear, start: Linear, stop: Linear) -> None:
+def _first_and_last_hours(
+    program: Program, units: Units, steps: Linear, on: Linear, start: Linear, stop: Linear
+) -> None:
     """`startup_mw` and `shutdown_mw`, step by step (Knueven, Ostrowski and Watson)."""
     slot, to_mw, width_mw = units.steps.slot, units.steps.to_mw, units.steps.width_mw
     has_next = (slot + 1) % units.shape[1] > 0

@@ -12,7 +12,6 @@ from network.arrays import Floats, Ints, Sparse, sparse
 
 @dataclass(frozen=True)
 class Elements:
-    names: pd.Index
     terms: Sparse  # element x state
     normal_mw: Floats  # hour x branch
     emergency_mw: Floats
@@ -26,11 +25,17 @@ class Elements:
         return self.normal_mw.shape[1]
 
 
+def element_names(market: Market) -> pd.Index:
+    return pd.Index(
+        [*market.network.grid.branches.index, *market.inputs.constraints["constraint"].unique()], dtype=object
+    )
+
+
 def list_elements(market: Market) -> Elements:
     inputs, network, points = market.inputs, market.network, market.points
     branches, buses = network.grid.branches.index, len(network.grid.buses)
     limits, terms = inputs.constraints, inputs.constraint_terms
-    names = pd.Index(limits["constraint"].unique(), dtype=object)
+    names = element_names(market)[len(branches) :]
     terms = terms[terms["constraint"].isin(names)]
     column = np.select(
         [terms["branch"] != "", terms["bus"] != ""],
@@ -49,7 +54,6 @@ def list_elements(market: Market) -> Elements:
     is_dead = ~np.array([hour.is_live[hour.topology.dc.from_bus] for hour in market.hours])
     default_cost = inputs.settings.transmission_shortage_cost
     return Elements(
-        names=pd.Index([*branches, *names], dtype=object),
         terms=sp.vstack([sp.eye_array(len(branches), width), weighted], format="csr"),
         normal_mw=np.where(is_dead, np.inf, network.normal_mw),
         emergency_mw=np.where(is_dead, np.inf, network.emergency_mw),

@@ -67,7 +67,9 @@ def derive_rows(elements: Elements, scenarios: Scenarios, keys: pd.DataFrame) ->
         for first in range(0, len(pairs), _BLOCK):
             weights = _after_outages(elements, scenarios, topology, pairs[first : first + _BLOCK])
             by_bus = bus_factors(topology, weights)
-            for hour, rows in own.assign(at=pair.ravel() - first)[pair.ravel() // _BLOCK == first // _BLOCK].groupby("hour"):
+            for hour, rows in own.assign(at=pair.ravel() - first)[pair.ravel() // _BLOCK == first // _BLOCK].groupby(
+                "hour"
+            ):
                 at, direction = rows["at"].to_numpy(), rows["direction"].to_numpy(float)[:, None]
                 signed = weights[at].multiply(direction).tocsr()
                 part, at_sites = _in_hour(scenarios, hour, rows[[*KEY, "limit_mw"]], signed, by_bus[at] * direction)
@@ -109,7 +111,9 @@ def _in_hour(
         added += sparse(rows[:, None], first_point + trips[0], at_sites[rows] @ trips[1].T, weights.shape)
         offers = scenarios.deployed(number, case)
         site = scenarios.offer_site[offers]
-        at_load = hour.load.offsets(hour.reference.rebased(by_bus[rows])) @ (hour.load.members @ hour.sites.spread[site].T)
+        at_load = hour.load.offsets(hour.reference.rebased(by_bus[rows])) @ (
+            hour.load.members @ hour.sites.spread[site].T
+        )
         sent = (at_sites[rows][:, site] - at_load) * scenarios.offer_share[offers]
         award_factors += sparse(rows[:, None], offers, sent, award_factors.shape)
     if added.nnz:

@@ -1,6 +1,7 @@
 """What each case changes: the branches that open, the resources that trip and the reserves that are called on."""
 
 import numpy as np
+import pandas as pd
 
 from market.assembly import Market
 from market.formulation.reserves import is_up
@@ -59,6 +60,19 @@ class Scenarios:
     def deployed(self, hour: int, case: int) -> Ints:
         """The reserve offers that the case calls on."""
         return self._offers.get((hour, case), np.zeros(0, int))
+
+    def skipped(self, named: Ints) -> pd.DataFrame:
+        """Each case that is skipped, its first such hour, and whether a constraint names it (`named`, by hour)."""
+        network, found = self.market.network, []
+        for topology in network.topologies:
+            cases = np.union1d(topology.outages.skipped, named[topology.hours]).astype(int)
+            cutting = [case for case in cases if self.opened(topology, case) is None]
+            found += [(topology.hours[0], case, "it would cut off a bus") for case in cutting]
+        for case in network.cases.lost_resources:
+            lacking = [hour for hour in range(len(named)) if self.trips(hour, case) is None]
+            found += [(hour, case, "no other resource responds") for hour in lacking]
+        table = pd.DataFrame(sorted(found), columns=["hour", "case", "reason"]).astype({"hour": int, "case": int})
+        return table.assign(is_named=np.isin(table["case"], named)).drop_duplicates("case", ignore_index=True)
 
     def _island(self, number: int) -> Ints:
         """By resource."""

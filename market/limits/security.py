@@ -53,7 +53,9 @@ class Security:
             rating_mw = (elements.normal_mw if is_normal else elements.emergency_mw)[hours]
             yield _passing(hours, 0, case, flows_mw, -rating_mw, rating_mw, excused_mw)
         values_mw = np.where(elements.case[hours] == case, after @ self._constraints.T, np.nan)
-        yield _passing(hours, elements.branches, case, values_mw, elements.min_mw[hours], elements.max_mw[hours], excused_mw)
+        yield _passing(
+            hours, elements.branches, case, values_mw, elements.min_mw[hours], elements.max_mw[hours], excused_mw
+        )
 
     def _redispatched(self, hours: Ints, case: int, states: Floats, awards_mw: Floats) -> tuple[Ints, Floats]:
         """The hours in which the case applies, and their states after its trips and deployments."""

@@ -1,0 +1,106 @@
+"""What a reviewer should be told about a priced day."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from market.assembly import Market
+from market.dispatch import Dispatch
+from market.overrules import overruled
+from market.results import Notice, PricedDay
+from market.served import cleared_bids
+from network.arrays import Flags, Floats
+
+_MATTERS_MW = 1e-4
+_SHOWN = 5
+
+
+def notices(market: Market, dispatch: Dispatch, priced: PricedDay) -> Iterator[Notice]:
+    yield from _shortages(market, dispatch, priced)
+    yield from _solves(market, dispatch)
+    dead = priced.bus_balances[priced.bus_balances["priced_as"] != ""]
+    dead = dead[dead["bus"].isin(market.network.grid.buses.query("not is_internal").index)]
+    if len(dead):
+        yield Notice(
+            "dead_buses", f"With no path to supply, and priced as the nearest live bus: {_where(dead, 'bus')}."
+        )
+    cases = market.network.cases
+    # Under `all`, radial branches are skipped on every day. The published list has them, but they are no news.
+    listed = priced.skipped_contingencies[
+        (dispatch.skipped["case"] < cases.first_branch) | dispatch.skipped["is_named"]
+    ]
+    if len(listed):
+        skipped = _listed(listed["contingency"] + " (" + listed["reason"] + ")")
+        yield Notice("skipped_contingencies", f"Skipped: {skipped}.")
+    if broken := overruled(market.declared_units, dispatch.on, dispatch.schedule.output_mw):
+        yield Notice("declarations_overrule", f"Declared limits or commitments overrule {_listed(broken)}.")
+    yield from market.weights.notices
+    yield from market.unscheduled.notices
+
+
+def _shortages(market: Market, dispatch: Dispatch, priced: PricedDay) -> Iterator[Notice]:
+    inputs, totals, schedule = market.inputs, priced.hourly_totals, dispatch.schedule
+    for name, mw, words in (
+        ("unserved_demand", totals["unserved_mw"].to_numpy(), "of demand is not served"),
+        ("surplus_supply", totals["surplus_mw"].to_numpy(), "of supply is left over"),
+        ("ghg_uncovered", schedule.uncovered_mw.sum(axis=1), "of import into GHG areas has no attribution"),
+    ):
+        if (mw > _MATTERS_MW).any():
+            yield Notice(name, f"{mw.sum():,.3f} MWh {words}, in {_hours(mw > _MATTERS_MW)}.")
+    fixed = inputs.bids["price"].isna().to_numpy()
+    cut = cleared_bids(market, (inputs.bids["mw"].to_numpy(float) - schedule.bid_mw) * fixed)
+    for name, table, key, column, words in (
+        ("limit_violations", priced.binding_constraints, "constraint_name", "violation_mw", "Limits are exceeded"),
+        ("reserve_shortage", priced.reserve_prices, "requirement", "shortfall_mw", "Reserves fall short"),
+        ("bids_cut", cut, "bid", "mw", "Fixed bids are cut"),
+    ):
+        rows = table[table[column] > _MATTERS_MW]
+        if len(rows):
+            yield Notice(name, f"{words} by up to {rows[column].max():,.3f} MW: {_where(rows, key)}.")
+    missed = _storage_missed_mwh(market, dispatch) > _MATTERS_MW
+    if missed.any():
+        names = _listed(inputs.storage["resource"][missed])
+        yield Notice("storage_shortfall", f"No schedule can keep the stored energy asked for: {names}.")
+
+
+def _storage_missed_mwh(market: Market, dispatch: Dispatch) -> Floats:
+    storage, stored_mwh = market.inputs.storage, dispatch.schedule.stored_mwh
+    output_mw = dispatch.schedule.output_mw[market.units.names.get_indexer(storage["resource"])]
+    drawn_mwh = output_mw * np.where(output_mw < 0, storage[["efficiency"]].to_numpy(float), 1.0)
+    unexplained_mwh = abs(storage[["initial_mwh"]].to_numpy(float) - drawn_mwh.cumsum(axis=1) - stored_mwh)
+    return np.maximum(unexplained_mwh.max(axis=1), storage["final_mwh"].to_numpy(float) - stored_mwh[:, -1])
+
+
+def _solves(market: Market, dispatch: Dispatch) -> Iterator[Notice]:
+    settings, agreement, is_kept = market.inputs.settings, dispatch.agreement, dispatch.pricing.kept_ex_ante
+    if agreement.fell_back.any():
+        detail = f"The AC power flow did not converge in {_hours(agreement.fell_back)}."
+        yield Notice("loss_fallback", f"{detail} Losses there are by the {settings.loss_fallback} method.")
+    if agreement.error > settings.loss_tolerance:
+        detail = (
+            f"After {agreement.rounds} rounds a delivery factor is {agreement.error:.2g} from that at the dispatch."
+        )
+        yield Notice("loss_convergence", f"{detail} The tolerance is {settings.loss_tolerance:g}.")
+    if dispatch.mip_gap > settings.mip_gap + 1e-6:
+        detail = f"Time ran out with a proven gap of {dispatch.mip_gap:.3%}, where {settings.mip_gap:.3%} is asked for."
+        yield Notice("commitment_gap", detail)
+    if is_kept.any():
+        detail = f"Holding the resources that may not set the price would price a shortage in {_hours(is_kept)}."
+        yield Notice("ex_ante_kept", f"{detail} The ex ante prices stand there.")
+
+
+def _hours(marked: Flags) -> str:
+    """Such as "hours 1-3, 7"."""
+    edges = np.flatnonzero(np.diff(np.r_[0, marked, 0]))
+    runs = [f"{first + 1}-{end}" if end > first + 1 else str(end) for first, end in edges.reshape(-1, 2)]
+    return ("hours " if marked.sum() > 1 else "hour ") + ", ".join(runs)
+
+
+def _where(rows: pd.DataFrame, key: str) -> str:
+    return f"{_listed(rows[key].unique())}, in {_hours(np.bincount(rows['hour'] - 1) > 0)}"
+
+
+def _listed(names: Iterable[str]) -> str:
+    every = list(names)
+    return ", ".join(every[:_SHOWN]) + (f" and {len(every) - _SHOWN} more" if len(every) > _SHOWN else "")

@@ -1,0 +1,169 @@
+"""Put a day's results into the frames that are checked and published."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from market.assembly import Market
+from market.dispatch import Dispatch
+from market.formulation.reserves import counted, requirements
+from market.limits.elements import element_names
+from market.notices import notices
+from market.prices import Prices, attribution_prices, award_prices
+from market.results import PricedDay
+from market.served import bus_shortfalls, cleared_bids
+from market.settlement import Settlement
+from market.shift_factors import shift_factors
+
+_SOLVER_NOISE_MW = 1e-6
+
+
+@threadpool_limits.wrap(1)
+def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Prices, settled: Settlement) -> PricedDay:
+    inputs, grid, schedule, pricing = market.inputs, market.network.grid, dispatch.schedule, dispatch.pricing
+    units, buses, is_named = market.units.names, grid.buses.index, ~grid.buses["is_internal"].to_numpy()
+    prices = pd.concat([nodal.prices, aggregate.prices], ignore_index=True)
+    ex_ante_prices = pd.concat([nodal.ex_ante_prices, aggregate.ex_ante_prices], ignore_index=True)
+    binding, ex_ante = _binding_constraints(market, dispatch), pricing.ex_ante
+    unserved_mw, surplus_mw = bus_shortfalls(market, schedule)
+    stand_in = np.array([hour.stand_in for hour in market.hours])
+    skipped = dispatch.skipped
+    bids = cleared_bids(market, schedule.bid_mw)[["hour", "bid", "mw"]]
+    priced = PricedDay(
+        prices=prices,
+        ex_ante_prices=prices if ex_ante is pricing.ex_post else ex_ante_prices,
+        schedules=_hourly(
+            "resource", units, mw=schedule.output_mw.T, committed=dispatch.on.T, pricing_mw=pricing.schedule.output_mw.T
+        ),
+        cleared_bids=bids.assign(pricing_mw=cleared_bids(market, pricing.schedule.bid_mw)["mw"]),
+        binding_constraints=binding,
+        ex_ante_constraints=_named(market, ex_ante.binding.keys).assign(shadow_price=ex_ante.shadow_price),
+        shift_factors=shift_factors(market, dispatch.limits, binding[["hour", "constraint_name", "contingency"]]),
+        delivery_factors=_hourly(
+            "bus",
+            buses[is_named],
+            delivery_factor=1 - np.take_along_axis(dispatch.losses.marginal, stand_in, 1)[:, is_named],
+        ),
+        weights=market.weights.table,
+        flowgate_prices=_flowgate_prices(market, binding),
+        reserve_prices=_reserve_prices(market, dispatch),
+        reserve_awards=inputs.reserve_offers[["hour", "resource", "product"]].assign(
+            mw=schedule.award_mw,
+            price=award_prices(market, pricing.ex_post),
+            ex_ante_price=award_prices(market, ex_ante),
+            pricing_mw=pricing.schedule.award_mw,
+        ),
+        transfers=settled.transfers,
+        ghg_awards=inputs.ghg_offers[["hour", "resource", "ghg_area"]].assign(
+            mw=schedule.attribution_mw,
+            price=attribution_prices(market, pricing.ex_post),
+            ex_ante_price=attribution_prices(market, ex_ante),
+            pricing_mw=pricing.schedule.attribution_mw,
+        ),
+        unscheduled_flows=market.unscheduled.table,
+        settlements=settled.settlements,
+        hourly_totals=settled.hourly_totals,
+        bus_balances=_hourly(
+            "bus",
+            buses,
+            losses_mw=dispatch.withdrawal_mw,
+            unserved_mw=unserved_mw,
+            surplus_mw=surplus_mw,
+            priced_as=np.where(stand_in == np.arange(len(buses)), "", buses.to_numpy(object)[stand_in]),
+        ),
+        dc_line_flows=_hourly("dc_line", grid.dc_lines.index, mw=schedule.site_mw[:, market.dc_line_sites]),
+        storage_levels=_hourly(
+            "resource",
+            pd.Index(inputs.storage["resource"]),
+            stored_mwh=schedule.stored_mwh.T,
+            may_charge=schedule.may_charge.T,
+            may_discharge=schedule.may_discharge.T,
+        ),
+        marginal_offers=pricing.ex_post.marginal_offers,
+        fast_start_prices=_fast_start_prices(market, dispatch),
+        skipped_contingencies=pd.DataFrame(
+            {
+                "hour": skipped["hour"] + 1,
+                "contingency": market.network.cases.names[skipped["case"]],
+                "reason": skipped["reason"],
+            }
+        ),
+        end_states=_end_states(market, dispatch),
+        total_cost=dispatch.total_cost,
+        mip_gap=dispatch.mip_gap,
+        clearing_seconds=sum(dispatch.stage_seconds.values()),
+        stage_seconds=dispatch.stage_seconds,
+        notices=(),
+    )
+    return replace(priced, notices=tuple(notices(market, dispatch, priced)))
+
+
+def _hourly(key: str, names: pd.Index, **columns: np.ndarray) -> pd.DataFrame:
+    """A frame from arrays that are hour x name."""
+    hours = len(next(iter(columns.values())))
+    labels = pd.Categorical.from_codes(np.tile(np.arange(len(names)), hours), pd.Index(names, dtype=object))
+    values = {column: array.ravel() for column, array in columns.items()}
+    return pd.DataFrame({"hour": np.arange(1, hours + 1).repeat(len(names)), key: labels, **values})
+
+
+def _named(market: Market, keys: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "hour": keys["hour"].to_numpy(int) + 1,
+            "constraint_name": element_names(market).to_numpy()[keys["element"].to_numpy(int)],
+            "contingency": market.network.cases.names[keys["case"].to_numpy(int)],
+            "direction": keys["direction"].to_numpy(int),
+        }
+    )
+
+
+def _binding_constraints(market: Market, dispatch: Dispatch) -> pd.DataFrame:
+    keys = dispatch.limits.keys
+    over_mw = keys["flow_mw"] - keys["limit_mw"]
+    table = _named(market, keys).join(keys[["flow_mw", "limit_mw", "shadow_price"]])
+    return table.assign(violation_mw=over_mw.where(over_mw > 10 * _SOLVER_NOISE_MW, 0.0))
+
+
+def _flowgate_prices(market: Market, binding: pd.DataFrame) -> pd.DataFrame:
+    gates = market.inputs.flowgates
+    gate, names = pd.factorize(gates["flowgate"])
+    parts = pd.DataFrame(
+        {"gate": gate, "constraint_name": gates["constraint"].to_numpy(object), "weight": gates["weight"]}
+    )
+    parts = parts.merge(binding, on="constraint_name")
+    prices = np.zeros((market.inputs.hours, len(names)))
+    np.add.at(prices, (parts["hour"] - 1, parts["gate"]), parts["weight"] * parts["shadow_price"])
+    return _hourly("flowgate", names, shadow_price=prices)
+
+
+def _reserve_prices(market: Market, dispatch: Dispatch) -> pd.DataFrame:
+    needed, cleared_mw = requirements(market)[0], counted(market) @ dispatch.schedule.award_mw
+    short_mw = needed["mw"].to_numpy(float) - cleared_mw
+    return needed[["hour", "requirement"]].assign(
+        price=dispatch.pricing.ex_post.requirement,
+        cleared_mw=cleared_mw,
+        shortfall_mw=np.where(short_mw > _SOLVER_NOISE_MW, short_mw, 0.0),
+        ex_ante_price=dispatch.pricing.ex_ante.requirement,
+    )
+
+
+def _fast_start_prices(market: Market, dispatch: Dispatch) -> pd.DataFrame:
+    adjusted = dispatch.pricing.adjusted
+    unit, hour = np.divmod(adjusted["slot"].to_numpy(int), market.inputs.hours)
+    table = adjusted[["adjusted_price", "up_to_mw"]].assign(hour=hour + 1, resource=market.units.names[unit])
+    return table[~dispatch.pricing.kept_ex_ante[hour]]
+
+
+def _end_states(market: Market, dispatch: Dispatch) -> pd.DataFrame:
+    units, on, stored_mwh = market.units, dispatch.on, np.full(len(market.units.names), np.nan)
+    stored_mwh[units.names.get_indexer(market.inputs.storage["resource"])] = dispatch.schedule.stored_mwh[:, -1]
+    return pd.DataFrame(
+        {
+            "resource": units.names,
+            "initial_h": np.where(on[:, -1], 1.0, -1.0) * units.hours_in_state(on)[:, -1],
+            "initial_mw": dispatch.schedule.output_mw[:, -1],
+            "initial_mwh": stored_mwh,
+        }
+    )

@@ -1,0 +1,67 @@
+"""HiGHS's branch and bound, on the whole commitment or on a part of it."""
+
+import time
+from typing import Any
+
+import highspy
+import numpy as np
+
+from market.lp.program import Role
+from market.lp.solver import OutOfTime, Solver, Status
+from market.search.state import Search
+from network.arrays import Flags
+
+_REPORT_EVERY_S = 5.0
+
+
+def branch(search: Search, must_run: Flags, may_run: Flags, gap: float, stage: str, **options: object) -> bool:
+    """One search with the limits known so far. Says whether it saw them all, so that a repeat would find no more."""
+    model, program, modes = search.model, search.model.program, search.model.storage.mode.columns
+    is_whole = (must_run == search.must_run).all() and (may_run == search.may_run).all()
+    known = len(model.enforced.rows), search.has_burnt.sum()
+    search.restrict(must_run, may_run)
+    solver = Solver(program, np.flatnonzero((program.row_role == Role.LAZY) | (program.row_role == Role.CUT)))
+    solver.sync()
+    whole = np.flatnonzero(np.isin(solver.columns, np.r_[search.columns.ravel(), modes[search.has_burnt]]))
+    kinds = np.full(len(whole), highspy.HighsVarType.kInteger)
+    solver.highs.changeColsIntegrality(len(whole), whole.astype(np.int32), kinds)
+    solver.set_options(mip_rel_gap=gap, **options)
+    if search.best:
+        start = np.pad(search.best.solution.values, (0, len(program.lower) - len(search.best.solution.values)))
+        start[modes] = model.storage.direction(start) > 0
+        solver.highs.setSolution(
+            len(solver.columns), np.arange(len(solver.columns), dtype=np.int32), start[solver.columns]
+        )
+    _watch(search, solver, stage, is_whole)
+
+    status, info = solver.run(search.deadline), solver.highs.getInfo()
+    if is_whole and status != Status.kInfeasible:
+        proven = info.mip_dual_bound if len(whole) else info.objective_function_value
+        search.bound = max(search.bound, proven if len(whole) or status == Status.kOptimal else -np.inf)
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        found = solver.solution()
+        if found.cost < search.cost - 1e-9 * abs(found.cost):
+            search.has_burnt |= model.storage.burning(found.values)
+            model.storage_direction = model.storage.direction(found.values)
+            # A better schedule is worth the moment that it takes to secure, even past the deadline.
+            search.try_out(search.shares(found) > 0.5, np.inf)
+    search.report(stage)
+    if status == Status.kTimeLimit:
+        raise OutOfTime
+    return known == (len(model.enforced.rows), search.has_burnt.sum())
+
+
+def _watch(search: Search, solver: Solver, stage: str, is_whole: bool) -> None:
+    """Show progress, and stop as soon as any bound, this search's or an earlier one's, proves the gap."""
+    reported = time.monotonic()
+
+    def look(event: Any) -> None:
+        nonlocal reported
+        cost, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound if is_whole else -np.inf
+        if cost - max(bound, search.bound) <= 0.999 * search.wanted_gap * abs(cost) < np.inf and is_whole:
+            event.interrupt()
+        if time.monotonic() > reported + _REPORT_EVERY_S:
+            reported = time.monotonic()
+            search.report(stage, cost, bound)
+
+    solver.highs.cbMipInterrupt.subscribe(look)

@@ -1,0 +1,49 @@
+"""The shift factors of the published limits, stored once for the hours that share them."""
+
+import numpy as np
+import pandas as pd
+
+from market.assembly import Market
+from market.hours import bus_factors
+from market.limits.rows import KEY, LimitRows
+from market.results import ShiftFactors
+from network.arrays import Floats
+
+_SAME_WITHIN = 1e-11
+
+
+def shift_factors(market: Market, limits: LimitRows, names: pd.DataFrame) -> ShiftFactors:
+    """`names` has the hour, constraint_name and contingency of each limit.
+
+    From hour to hour a moving reference adds one number to all the factors at buses. Weights move those of hubs and
+    zones each in its own way, so they make a vector apart.
+    """
+    points = market.points
+    at_a_bus = points.root < len(market.network.grid.buses)
+    groups = [group for group in map(np.flatnonzero, (at_a_bus & (points.types != ""), ~at_a_bus)) if len(group)]
+    latest: dict[tuple[int, ...], int] = {}
+    vectors: list[Floats] = []
+    locations, uses = [np.zeros(0, np.int32)], []
+    for number, hour in enumerate(market.hours):
+        rows = np.flatnonzero(limits.hour == number)
+        weights = limits.weights[rows]
+        factors = hour.shift_factors(weights, bus_factors(hour.topology, weights), hour.points)
+        for row, own, key in zip(rows, factors, limits.keys[KEY[1:]].to_numpy()[rows], strict=True):
+            for part, group in enumerate(groups):
+                vector = latest.get((part, *key), -1)
+                if vector < 0 or np.ptp(own[group] - vectors[vector]) > _SAME_WITHIN:
+                    vector = latest[part, *key] = len(vectors)
+                    vectors.append(own[group])
+                    locations.append(group.astype(np.int32))
+                uses.append((row, vector, own[group[0]] - vectors[vector][0]))
+    used = pd.DataFrame(uses, columns=["row", "vector", "offset"]).astype({"row": int, "vector": int, "offset": float})
+    return ShiftFactors(
+        names.iloc[used["row"]].reset_index(drop=True).join(used[["vector", "offset"]]),
+        pd.DataFrame(
+            {
+                "vector": np.arange(len(vectors), dtype=np.int32).repeat([len(vector) for vector in vectors]),
+                "location": pd.Categorical.from_codes(np.concatenate(locations), points.names),
+                "factor": np.concatenate([np.zeros(0), *vectors]),
+            }
+        ),
+    )
