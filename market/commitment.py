@@ -61,12 +61,11 @@ def commit(
 
     model = Model(market, market.units, losses or fixed_losses(market), no_keys())
     model.program.nudge[:] = 0.0  # the bound must be one on the cost itself
-    is_small = (must_run != may_run).sum() <= _SMALL
     search = Search(model, began + time_limit_s, market.inputs.settings.mip_gap, progress)
     try:
         relaxed = relax(search, LossMeter(market) if market.has_marginal_losses and not losses else None)
         dive(search, relaxed)
-        if is_small:
+        if (must_run != may_run).sum() + search.has_burnt.sum() <= _SMALL:
             _to_the_optimum(search)
         improve(search, relaxed)
         while not search.is_proven and not branch(search, search.must_run, search.may_run, search.wanted_gap, "search"):
@@ -92,9 +91,8 @@ def commit(
 def _to_the_optimum(search: Search) -> None:
     asked, search.wanted_gap = search.wanted_gap, min(search.wanted_gap, 1e-7)
     try:
-        while not search.is_proven and not branch(
-            search, search.must_run, search.may_run, 0, "search", mip_max_nodes=50
-        ):
-            pass
+        for _ in range(2):
+            if search.is_proven or branch(search, search.must_run, search.may_run, 0, "search", mip_max_nodes=30):
+                return
     finally:
         search.wanted_gap = asked

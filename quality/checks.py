@@ -19,13 +19,16 @@ _FAULTS_SHOWN = 5
 def preload() -> None:
     """Import what `check_day` needs, so that a caller can overlap that with the solve."""
     import_module("quality.suites")
+    import_module("quality.audit")
 
 
 def check_day(inputs: DayInputs, grid: Grid, priced: PricedDay, estimates: Measurements, recent: Recent) -> Verdict:
     """The result of every check in `CHECKS`, in that order, and then of any notice that it does not list."""
+    from quality.audit import Day, audit
     from quality.suites import suite_faults
 
     faults = suite_faults(batches(inputs, grid, {view: getattr(priced, view) for view in VIEWS}))
+    faults |= audit(Day(inputs, grid, priced, estimates))
     faults["price_spike"] = price_spikes(priced.prices, recent.prices, inputs.settings)
     faults["weight_jump"] = weight_jumps(priced.weights, recent.weights, inputs.settings)
     faults |= {name: [] for name in NOTICE_CHECKS}

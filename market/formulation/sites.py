@@ -39,6 +39,9 @@ def add_sites(program: Program, market: Market, output: Linear, bids: Linear) ->
     shed = program.add_variables(0.0, open_mw, settings.value_of_lost_load, NUDGE / 2, kept=True)
     overflow = program.add_variables(0.0, open_mw, 2 * settings.value_of_lost_load)
     surplus = program.add_variables(0.0, open_mw, settings.surplus_cost, NUDGE)
+    dead_mw = np.array([hour.demand_mw - hour.served_mw for hour in market.hours])
+    penalty = np.where(dead_mw > 0, settings.value_of_lost_load, -settings.surplus_cost)
+    program.add_cost(program.constant((penalty * dead_mw).sum(axis=1)))
     scheduled = output.summed(at(market.points.resource_site).reshape(hours, -1).T, len(injected)) + bids
     scheduled += (shed + overflow - surplus).summed(at(market.cell_sites), len(injected))
     defined = at(np.r_[np.arange(len(market.points.sites)), market.cell_sites])

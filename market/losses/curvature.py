@@ -28,6 +28,7 @@ class Curvature:
         self._directions: list[Sparse] = [sp.csr_array((0, self._to_sites[0].shape[1])) for _ in market.hours]
         self._rows = [np.zeros(0, int) for _ in market.hours]
         self._scales = [np.zeros(0) for _ in market.hours]  # each direction's largest entry at a site
+        self._pivots = [np.zeros(0, int) for _ in market.hours]  # the site whose move revealed each
         self._columns = [np.zeros(0, int) for _ in market.hours]
         count = int(np.ceil(np.log2(max(16 * _WIDEST_STEP / self._tolerance, 4))))
         self._step_ends = self._tolerance / 16 * 2.0 ** np.arange(count)
@@ -48,6 +49,7 @@ class Curvature:
                 break
             direction = columns[pivot] - sum((to_sites[[pivot]] @ each)[0] * each for each in taken)
             taken.append(direction / np.sqrt(left[pivot, pivot]))
+            self._pivots[hour] = np.r_[self._pivots[hour], sites[pivot]]
             left = left - np.outer(left[pivot], left[pivot]) / left[pivot, pivot]
         if taken:
             new = np.array(taken)
@@ -55,7 +57,7 @@ class Curvature:
             self._add(hour, sp.csr_array(new))
 
     def centre(self, anchor_mw: Floats, weight: Floats, fineness: Floats) -> None:
-        """`weight` is each hour's cost of a MW of losses, and `fineness` scales its steps."""
+        """`weight` is the cost of a MW of losses, hour x site. `fineness` scales each hour's steps."""
         program = self._program
         for hour, directions in enumerate(self._directions):
             rows, scale, columns = self._rows[hour], self._scales[hour], self._columns[hour]
@@ -63,7 +65,7 @@ class Curvature:
             program.row_lower[rows] = program.row_upper[rows] = centre_mw
             ends = self._step_ends * fineness[hour]
             widths = np.diff(ends, prepend=0.0)
-            program.nudge[columns] = np.tile(weight[hour] * (ends - widths / 2), 2 * len(rows))
+            program.nudge[columns] = np.outer(weight[hour, self._pivots[hour]].repeat(2), ends - widths / 2).ravel()
             program.upper[columns] = np.outer(scale.repeat(2) ** -2, np.r_[widths[:-1], np.inf]).ravel()
 
     def release(self) -> None:

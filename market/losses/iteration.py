@@ -45,13 +45,14 @@ def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], Non
             break
 
         move_mw = site_mw - used.anchor_mw
-        # A move that undoes most of the last shows more curvature than the DC loss matrix has.
-        swings = (move_mw * last_move_mw).sum(axis=1) < -0.6 * (last_move_mw**2).sum(axis=1)
-        stiffness[swings & ~is_done & (rounds > 3)] *= 1.6
+        # A move that undoes most of the last shows more curvature than was allowed for, and one that repeats it less.
+        repeated = (move_mw * last_move_mw).sum(axis=1) / ((last_move_mw**2).sum(axis=1) + 1e-12)
+        swings, creeps = repeated < -0.6, (repeated > 0.7) & (repeated < 1.1)
+        stiffness *= np.where(is_done | (rounds <= 3), 1.0, np.select([swings, creeps], [1.6, 0.6], 1.0))
         fineness[is_settled & ~is_done] /= 3
         for hour in np.flatnonzero(~is_done):
             curvature.learn(hour, move_mw[hour] * (1 + 3 * swings[hour]))
-        curvature.centre(site_mw, stiffness * _loss_prices(market, energy), fineness)
+        curvature.centre(site_mw, stiffness[:, None] * _loss_prices(market, energy), fineness)
         model.relinearise(found)
         last_move_mw = move_mw
 
@@ -67,8 +68,10 @@ def _energy_prices(model: Model, solution: Solution) -> Floats:
 
 
 def _loss_prices(market: Market, energy: Floats) -> Floats:
-    weights = np.array([hour.load.weights / hour.load.weights.sum() for hour in market.hours])
-    return np.maximum((abs(energy) * weights).sum(axis=1), 0.1)
+    """Hour x site."""
+    spreads = (abs(hour.sites.spread) for hour in market.hours)
+    means = [each @ abs(own) / each.sum(axis=1).clip(min=1e-9) for each, own in zip(spreads, energy, strict=True)]
+    return np.maximum(means, 0.1)
 
 
 def _folded(market: Market, gradient: Floats, charged: Floats, energy: Floats) -> Floats:

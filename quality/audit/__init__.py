@@ -1,0 +1,68 @@
+"""The audit: it checks the results against the inputs, and shares no code with the model that produced them."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import chain, islice
+
+import numpy as np
+
+from quality.audit.cases import Cases
+from quality.audit.commitments import commitment_findings, fixed_costs, read_runs
+from quality.audit.components import aggregate_findings, component_findings
+from quality.audit.congestion import charged_weights, congestion_findings, rent_findings
+from quality.audit.day import Day
+from quality.audit.findings import Findings
+from quality.audit.limits import limit_findings
+from quality.audit.markets import bid_findings, reserve_findings, seam_findings
+from quality.audit.money import cost_findings, settlement_findings
+from quality.audit.offers import is_storage, read_offers, with_fast_start
+from quality.audit.places import read_hours
+from quality.audit.profit import profit_findings
+from quality.audit.schedules import read_solution, schedule_findings
+from quality.audit.weights import weight_findings
+
+_MOST_FINDINGS = 20
+
+
+def audit(day: Day) -> dict[str, list[str]]:
+    """What is wrong, by the name of the check."""
+    priced = day.priced
+    offers, runs, hours, cases = (cache(lambda read=read: read(day)) for read in (read_offers, read_runs, read_hours, Cases))
+    dispatched = cache(lambda: read_solution(day, offers(), "mw", "ex_ante_price"))
+    charged = cache(lambda: charged_weights(hours(), cases(), priced.binding_constraints))
+
+    def profits() -> Findings:
+        free = np.ones_like(day.committed)
+        yield from profit_findings(day, offers(), runs(), dispatched(), day.ex_ante_prices, free, "ex ante ")
+        if not day.noticed("ex_ante_kept"):  # otherwise the day's prices are not those of one solve
+            adjusted = with_fast_start(day, offers(), fixed_costs(day, runs()))
+            free &= day.inputs.resources["sets_price"].to_numpy(bool) & ~is_storage(day)
+            solution = read_solution(day, offers(), "pricing_mw", "price")
+            yield from profit_findings(day, adjusted, runs(), solution, day.prices, free, "")
+        yield from bid_findings(day, hours())
+
+    checks: dict[str, Callable[[], Findings]] = {
+        "schedules_obey_offers": lambda: chain(
+            commitment_findings(day, offers(), runs()), schedule_findings(day, offers(), runs(), dispatched())
+        ),
+        "flows_obey_limits": lambda: limit_findings(day, hours(), cases()),
+        "no_better_schedule": profits,
+        "congestion_rebuilt": lambda: congestion_findings(
+            day, hours(), {"": charged(), "ex ante ": charged_weights(hours(), cases(), priced.ex_ante_constraints)}
+        ),
+        "components_consistent": lambda: component_findings(day, hours()),
+        "aggregates_follow_weights": lambda: chain(weight_findings(day), aggregate_findings(day, hours())),
+        "reserves_clear": lambda: reserve_findings(day, hours(), cases()),
+        "seams_clear": lambda: seam_findings(day, hours()),
+        "congestion_rent_agrees": lambda: rent_findings(day, hours(), charged()),
+        "money_adds_up": lambda: chain(settlement_findings(day), cost_findings(day, offers(), runs(), dispatched())),
+    }
+    return {name: _findings(check) for name, check in checks.items()}
+
+
+def _findings(check: Callable[[], Findings]) -> list[str]:
+    try:
+        return list(islice(check(), _MOST_FINDINGS))
+    except (ArithmeticError, LookupError, RuntimeError, TypeError, ValueError) as error:
+        # Results too broken to audit hold the day like any others, so that they can be looked at.
+        return [f"the audit could not follow the results ({type(error).__name__}: {error})"]

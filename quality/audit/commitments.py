@@ -1,0 +1,74 @@
+"""Commitments follow the declarations and the minimum times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quality.audit.day import Day
+from quality.audit.findings import Findings, where
+from quality.audit.offers import Offers, is_storage
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Arrays are hour x resource. With no history, a resource has been as it is in the first hour for ever."""
+
+    was_on: np.ndarray  # in the hour before
+    lasted_h: np.ndarray  # for how long it had been so
+    starts: np.ndarray
+    stops: np.ndarray
+
+
+def read_runs(day: Day) -> Runs:
+    initial_h = day.inputs.resources["initial_h"].to_numpy(float)
+    known = np.nan_to_num(initial_h) != 0
+    was_running = np.nan_to_num(day.inputs.resources["initial_mw"].to_numpy(float)) != 0
+    was_on = np.vstack([np.where(known, initial_h > 0, was_running | day.committed[0]), day.committed[:-1]])
+    lasted_h = np.empty((day.inputs.hours, len(known)))
+    lasted_h[0] = np.where(known, abs(initial_h), np.inf)
+    for hour in range(1, day.inputs.hours):
+        lasted_h[hour] = np.where(was_on[hour] == was_on[hour - 1], lasted_h[hour - 1] + 1, 1)
+    return Runs(was_on, lasted_h, day.committed & ~was_on, was_on & ~day.committed)
+
+
+def fixed_costs(day: Day, runs: Runs) -> np.ndarray:
+    """Minimum-generation and start-up costs, hour x resource."""
+    resources = day.inputs.resources
+    start_cost = resources["startup_cost"].to_numpy(float)
+    # With no history, the hours off are counted from the first.
+    off_h = np.where(np.isinf(runs.lasted_h), np.arange(day.inputs.hours)[:, None], runs.lasted_h)
+    for tier in "warm", "cold":
+        after_h, cost = (resources[column].to_numpy(float) for column in (f"{tier}_after_h", f"{tier}_startup_cost"))
+        start_cost = np.where((off_h >= after_h) & np.isfinite(cost), cost, start_cost)
+    return day.committed * resources["min_gen_cost"].to_numpy(float) + runs.starts * start_cost
+
+
+def may_be_overruled(day: Day, offers: Offers, runs: Runs) -> np.ndarray:
+    """By resource: a warning says that declarations overrule, and this one's could conflict with its limits."""
+    resources, low_mw, high_mw = day.inputs.resources, offers.low_mw, offers.high_mw
+    varies = np.any([values != values[0] for values in (low_mw, high_mw, offers.declared)], axis=(0, 1))
+    initial_mw = resources["initial_mw"].to_numpy(float)
+    is_forced = (offers.declared[0] != "economic") | (low_mw[0] <= 0)
+    jumps = (initial_mw < low_mw[0]) | (initial_mw > high_mw[0]) | (is_forced & (runs.starts[0] | runs.stops[0]))
+    is_capped = resources[["startup_mw", "shutdown_mw"]].min(axis=1).to_numpy(float) < low_mw.max(axis=0)
+    return day.noticed("declarations_overrule") & (varies | jumps | is_capped)
+
+
+def commitment_findings(day: Day, offers: Offers, runs: Runs) -> Findings:
+    resources, names = day.inputs.resources, day.resources
+    has_fixed_costs = (resources.filter(regex="_cost$").fillna(0) != 0).any(axis=1).to_numpy()
+    is_free = is_storage(day) | (~has_fixed_costs & (offers.low_mw == 0))
+    must_stop = offers.declared == "off"
+    must_run = (offers.declared == "on") | (is_free & ~must_stop)
+    yield from where(must_stop & day.committed, lambda h, r: f"{names[r]} is committed in hour {h + 1}, though off")
+    yield from where(must_run & ~day.committed, lambda h, r: f"{names[r]} must be on in hour {h + 1}, and is not")
+
+    overruled = may_be_overruled(day, offers, runs)
+    for column, changes in ("min_up_h", runs.stops), ("min_down_h", runs.starts):
+        early = changes & (runs.lasted_h < resources[column].to_numpy(float)) & ~overruled
+        yield from where(
+            early,
+            lambda h, r, column=column: (
+                f"{names[r]} is switched in hour {h + 1} after {runs.lasted_h[h, r]:g} h, short of its {column}"
+            ),
+        )

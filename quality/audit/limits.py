@@ -1,0 +1,131 @@
+"""Flows recomputed from the schedules obey every limit in every case, or are reported as violations."""
+
+import numpy as np
+import pandas as pd
+
+from quality.audit.cases import Cases, Sums, dispatched
+from quality.audit.day import Day, hours_of, positions
+from quality.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE, Describe, Findings, outside, unequal, where
+from quality.audit.places import Hour, branch_values
+
+_BLOCK = 64
+
+
+def limit_findings(day: Day, hours: list[Hour], cases: Cases) -> Findings:
+    imbalance_mw = np.array([hour.island_sums(hour.injection_mw) for hour in hours])
+    yield from unequal(
+        imbalance_mw, np.zeros(1), MW_TOLERANCE, lambda h, b: f"in hour {h + 1} the imbalance around bus {day.buses[b]}"
+    )
+    lines = day.grid.dc_lines
+    line_mw = day.table(day.priced.dc_line_flows, "dc_line", lines.index, "mw")
+    works = np.array([hour.is_live[lines["from_bus"].to_numpy(int)] & hour.is_live[lines["to_bus"].to_numpy(int)] for hour in hours])
+    low_mw, high_mw = (np.where(works, lines[limit].to_numpy(float), 0.0) for limit in ("min_mw", "max_mw"))
+    yield from outside(line_mw, low_mw, high_mw, MW_TOLERANCE, lambda h, n: f"DC line {lines.index[n]} in hour {h + 1}")
+
+    states = [dispatched(hour) for hour in hours]
+    normal_mw, emergency_mw = (_ratings(day, hours, column) for column in ("normal_mw", "emergency_mw"))
+    excused_mw = _excused_mw(day, cases.branches)
+    for case in "", *cases.deployed, *cases.listed:
+        rating_mw = emergency_mw if case in cases.listed else normal_mw
+        after = [cases.after(hour, case, state) for hour, state in zip(hours, states, strict=True)]
+        flows_mw = np.array([each.branches if each else np.zeros(len(cases.branches)) for each in after])
+        yield from _overloads(cases.branches, np.arange(len(hours)), flows_mw, rating_mw + excused_mw, case)
+    if day.inputs.settings.contingencies == "all":
+        yield from _single_outages(day, hours, states, emergency_mw + excused_mw)
+    yield from _constraints(day, hours, cases, states)
+    yield from _reported(day, hours, cases, states, normal_mw, emergency_mw)
+
+
+def _ratings(day: Day, hours: list[Hour], column: str) -> np.ndarray:
+    flow, rating_mw = hours[0].flow, branch_values(day, column)
+    is_external = day.is_external
+    is_dead = ~np.array([hour.is_live[flow.from_bus] for hour in hours])
+    return np.where((rating_mw == 0) | is_dead | (is_external[flow.from_bus] & is_external[flow.to_bus]), np.inf, rating_mw)
+
+
+def _excused_mw(day: Day, names: pd.Index) -> np.ndarray:
+    """Hour x name: the violation that is reported."""
+    worst = day.priced.binding_constraints.groupby(["hour", "constraint_name"], as_index=False)["violation_mw"].max()
+    return day.table(worst, "constraint_name", names, "violation_mw") + MW_TOLERANCE
+
+
+def _overloads(names: pd.Index, hours: np.ndarray, flows_mw: np.ndarray, allowed_mw: np.ndarray, case: str) -> Findings:
+    yield from where(
+        ~(abs(flows_mw) <= allowed_mw),
+        lambda h, b: (
+            f"{names[b]} carries {abs(flows_mw[h, b]):,.2f} MW in hour {hours[h] + 1}{case and ' after ' + case}, "
+            f"where {allowed_mw[h, b] - MW_TOLERANCE:,.2f} is allowed or reported"
+        ),
+    )
+
+
+def _single_outages(day: Day, hours: list[Hour], states: list[Sums], allowed_mw: np.ndarray) -> Findings:
+    names = day.grid.branches.index
+    for flow, in_service in {(hour.flow, hour.in_service.tobytes()): hour.in_service for hour in hours}.items():
+        own = np.array([hour.number for hour in hours if (hour.flow, hour.in_service.tobytes()) == flow])
+        flows_mw, limit_mw = np.array([states[number].branches for number in own]), allowed_mw[own]
+        peak_mw, room_mw = abs(flows_mw).max(axis=0), (limit_mw - abs(flows_mw)).min(axis=0)
+        outages = np.flatnonzero(in_service & ~flow[0].is_bridge & ~day.grid.branches["is_switch"].to_numpy(bool))
+        for lost in np.split(outages, np.arange(_BLOCK, len(outages), _BLOCK)):
+            factors = flow[0].single_outage_factors(lost)
+            watched, column = np.nonzero(abs(factors) * peak_mw[lost] > room_mw[:, None])
+            after_mw = flows_mw[:, watched] + factors[watched, column] * flows_mw[:, lost[column]]
+            over = np.flatnonzero((abs(after_mw) > limit_mw[:, watched]).any(axis=0))[:1]
+            if len(over):
+                case = names[lost[column[over[0]]]]
+                yield from _overloads(names[watched[over]], own, after_mw[:, over], limit_mw[:, watched[over]], case)
+                return
+
+
+def _values_mw(hours: list[Hour], cases: Cases, states: list[Sums], rows: pd.DataFrame, name: str) -> np.ndarray:
+    """The flow of each row's element in its hour and case. NaN if the case is skipped."""
+    values_mw, branch = np.full(len(rows), np.nan), positions(cases.branches, rows[name])
+    weights = {each: cases.weights(pd.Series([each]), np.ones(1)) for each in rows[name][branch < 0].unique()}
+    for (number, case), at in rows.groupby([hours_of(rows), rows["contingency"].fillna("")]).indices.items():
+        if after := cases.after(hours[number], case, states[number]):
+            values_mw[at] = [
+                after.branches[branch[row]] if branch[row] >= 0 else weights[rows[name].iloc[row]] @ after for row in at
+            ]
+    return values_mw
+
+
+def _constraints(day: Day, hours: list[Hour], cases: Cases, states: list[Sums]) -> Findings:
+    rows = day.inputs.constraints
+    names, values_mw = pd.Index(rows["constraint"].unique()), _values_mw(hours, cases, states, rows, "constraint")
+    low_mw, high_mw = rows["min_mw"].to_numpy(float), rows["max_mw"].to_numpy(float)
+    yield from outside(
+        np.where(np.isnan(values_mw), np.clip(0.0, low_mw, high_mw), values_mw),
+        low_mw,
+        high_mw,
+        _excused_mw(day, names)[hours_of(rows), positions(names, rows["constraint"])],
+        lambda row: f"constraint {rows['constraint'].iloc[row]} in hour {rows['hour'].iloc[row]}",
+    )
+
+
+def _reported(
+    day: Day, hours: list[Hour], cases: Cases, states: list[Sums], normal_mw: np.ndarray, emergency_mw: np.ndarray
+) -> Findings:
+    """Published flows and limits are the real ones. Only a limit that is reached has a price, and that is capped."""
+    for rows, is_ex_ante in (day.priced.binding_constraints, False), (day.priced.ex_ante_constraints, True):
+        given = day.inputs.constraints.rename(columns={"constraint": "constraint_name"})
+        own = rows[["hour", "constraint_name"]].merge(given, how="left")
+        direction, branch = rows["direction"].to_numpy(), positions(cases.branches, rows["constraint_name"])
+        is_normal = rows["contingency"].fillna("").isin(["", *cases.deployed]).to_numpy()
+        rating_mw = np.where(is_normal, normal_mw[hours_of(rows), branch], emergency_mw[hours_of(rows), branch])
+        limit_mw = np.where(branch >= 0, rating_mw, np.where(direction > 0, own["max_mw"], -own["min_mw"]))
+        flow_mw = direction * _values_mw(hours, cases, states, rows, "constraint_name")
+        cap = own["shortage_cost"].fillna(day.inputs.settings.transmission_shortage_cost).to_numpy(float)
+        summed = rows.groupby(["hour", "constraint_name"])["shadow_price"].transform("sum").to_numpy(float)
+
+        def of(what: str, rows: pd.DataFrame = rows) -> Describe:
+            return lambda row: f"the {what} of {rows['constraint_name'].iloc[row]} in hour {rows['hour'].iloc[row]}"
+
+        yield from outside(rows["shadow_price"].to_numpy(float), 0, np.inf, 0, of("shadow price"))
+        least = np.where(is_ex_ante & (flow_mw > limit_mw + MW_TOLERANCE), cap, 0.0)
+        yield from outside(summed, least, cap, PRICE_TOLERANCE, of("sum of the shadow prices"))
+        if is_ex_ante:
+            # The hair that prices are found with may be what reaches the limit.
+            yield from outside(flow_mw, limit_mw, np.inf, MW_TOLERANCE, of("priced flow"))
+            continue
+        for column, wanted_mw in ("flow_mw", flow_mw), ("limit_mw", limit_mw), ("violation_mw", (flow_mw - limit_mw).clip(0)):
+            yield from unequal(rows[column].to_numpy(float), wanted_mw, MW_TOLERANCE, of(column))

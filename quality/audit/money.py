@@ -1,0 +1,72 @@
+"""Settlements are quantity times price, the hourly totals follow from them, and the total cost from the offers."""
+
+import numpy as np
+import pandas as pd
+
+from quality.audit.commitments import Runs, fixed_costs
+from quality.audit.day import COMPONENTS, Day, matching
+from quality.audit.findings import MONEY_TOLERANCE, MW_TOLERANCE, Findings, outside, unequal
+from quality.audit.markets import bid_values, filled_mw
+from quality.audit.offers import Offers, is_storage, used_mw
+from quality.audit.schedules import Solution
+
+
+def settlement_findings(day: Day) -> Findings:
+    lines, bids, priced = day.priced.settlements, day.bids, day.priced
+    kinds = {kind: lines[lines["kind"] == kind] for kind in ("resource", "demand", "reserve", "ghg")}
+    traded, names = lines[~lines["kind"].isin(list(kinds))], pd.Index(bids["bid"].unique())
+
+    def compare(what: str, own: pd.DataFrame, column: str, index: pd.Index, wanted: np.ndarray) -> Findings:
+        found = day.table(own, "name", index, column)
+        yield from unequal(found, wanted, MONEY_TOLERANCE, lambda h, n: f"{column} of {what} {index[n]} in hour {h + 1}")
+
+    yield from compare("resource", kinds["resource"], "mwh", day.resources, day.output_mw)
+    served_mw = -day.table(kinds["demand"], "name", day.locations, "mwh")
+    asked_mw = day.table(day.inputs.demand, "location", day.locations, "mw")
+    is_whole = (day.total("unserved_mw") + day.total("surplus_mw") < MW_TOLERANCE) & ~np.bool_(day.noticed("dead_buses"))
+    yield from compare("demand at", kinds["demand"], "mwh", day.locations, -np.where(is_whole[:, None], asked_mw, served_mw))
+    for part in *COMPONENTS, "lmp":
+        price, column = day.prices[part], "total" if part == "lmp" else part
+        paid = bids["cleared_mw"] * (day.at_locations(price, bids, "source") - day.at_locations(price, bids, "sink"))
+        yield from compare("resource", kinds["resource"], column, day.resources, day.output_mw * price[:, day.at_resources])
+        yield from compare("demand at", kinds["demand"], column, day.locations, -served_mw * price)
+        yield from compare("bid", traded, column, names, day.table(bids.assign(paid=paid), "bid", names, "paid"))
+    for kind, awards in ("reserve", priced.reserve_awards), ("ghg", priced.ghg_awards):
+        wanted = day.by_resource(awards.assign(paid=awards["mw"] * awards["price"]), "paid")
+        yield from compare(f"the {kind} awards to", kinds[kind], "total", day.resources, wanted)
+
+    revenue = day.by_hour(priced.transfers, priced.transfers["revenue"])
+    totals = {
+        "transfer_revenue": revenue,
+        "residual_loss": -day.by_hour(lines, lines["energy"] + lines["loss"]) - revenue,
+        "ghg_residual": -day.by_hour(lines, lines["ghg"]),
+        "reserve_cost": day.by_hour(kinds["reserve"], kinds["reserve"]["total"]),
+        "demand_mw": asked_mw.sum(axis=1),
+        **{column: day.by_bus(priced.bus_balances, column).sum(axis=1) for column in ("losses_mw", "unserved_mw", "surplus_mw")},
+    }
+    for column, wanted in totals.items():
+        yield from unequal(day.total(column), wanted, MONEY_TOLERANCE, lambda h, column=column: f"{column} of hour {h + 1}")
+
+
+def cost_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) -> Findings:
+    inputs, priced, settings = day.inputs, day.priced, day.inputs.settings
+    steps = offers.steps[day.committed[offers.steps["hour"], offers.steps["resource"]]]
+    idle_mw = np.where(is_storage(day), 0.0, -np.inf) + np.zeros_like(day.output_mw)
+    cost = fixed_costs(day, runs).sum() + steps["price"] @ (used_mw(steps, day.output_mw) - used_mw(steps, idle_mw))
+    cost += sum(awards["cost"] @ awards["mw"] for awards in (solution.reserves, solution.attributions))
+
+    cleared_mw = matching(inputs.bids, priced.cleared_bids, "bid")["mw"].to_numpy(float)
+    taken_mw, left_mw = filled_mw(inputs.bids, "bid", cleared_mw)
+    cost += bid_values(day) @ np.where(inputs.bids["price"].isna(), -left_mw, taken_mw)
+    met_mw = matching(inputs.reserve_demand, priced.reserve_prices, "requirement")["cleared_mw"].to_numpy(float)
+    cost += inputs.reserve_demand["price"].to_numpy(float) @ filled_mw(inputs.reserve_demand, "requirement", met_mw)[1]
+    cost += settings.value_of_lost_load * day.total("unserved_mw").sum() + settings.surplus_cost * day.total("surplus_mw").sum()
+    worst = priced.binding_constraints.groupby(["hour", "constraint_name"], as_index=False)["violation_mw"].max()
+    own = worst.merge(inputs.constraints, how="left", left_on=["hour", "constraint_name"], right_on=["hour", "constraint"])
+    cost += own["violation_mw"] @ own["shortage_cost"].fillna(settings.transmission_shortage_cost)
+
+    # Some penalties are on quantities that are not published, and storage that may not idle has no step from zero.
+    is_open = any(map(day.noticed, ("ghg_uncovered", "storage_shortfall", "unserved_demand")))
+    cannot_idle = (is_storage(day) & day.committed & ((offers.low_mw > 0) | (offers.high_mw < 0))).any()
+    low, high = -np.inf if cannot_idle else cost, np.inf if is_open or cannot_idle else cost
+    yield from outside(np.array([priced.total_cost]), low, high, 1.0 + 1e-7 * abs(cost), lambda _: "the total cost")

@@ -1,0 +1,94 @@
+"""At the prices of a solve, with commitments fixed, no resource could earn more over the day by another schedule."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.optimize import linprog
+
+from quality.audit.commitments import Runs
+from quality.audit.day import Day, Prices
+from quality.audit.findings import MONEY_TOLERANCE, MW_TOLERANCE, PRICE_TOLERANCE, Findings, where
+from quality.audit.offers import Offers, is_storage, used_mw
+from quality.audit.schedules import Solution, room_mw, storage_column
+
+_USES = ("output", "produced", "up", "down", "attributed", "stored")
+
+
+def profit_findings(
+    day: Day, offers: Offers, runs: Runs, solution: Solution, prices: Prices, free: np.ndarray, label: str
+) -> Findings:
+    """`free` says in which hours each resource could have moved. `label` names the prices."""
+    moves = _moves(day, offers, solution, prices)
+    moves = moves[free[moves["hour"], moves["resource"]] & (moves["room_mw"] > 0)]
+    # Most resources have no move that pays even before their ramps and other limits are counted.
+    moves = moves[moves["resource"].isin(moves.loc[moves["gain"] > 0, "resource"])]
+    if moves.empty:
+        return
+    matrix, room = _limits(moves, room_mw(day, offers, runs, solution))
+    best = linprog(-moves["gain"], matrix, room, bounds=np.c_[np.zeros(len(moves)), moves["room_mw"]])
+    gains = np.zeros_like(solution.output_mw)
+    np.add.at(gains, (moves["hour"], moves["resource"]), moves["gain"] * best.x)
+    yield from where(
+        gains.sum(axis=0) > MONEY_TOLERANCE,
+        lambda r: (
+            f"at the {label}prices {day.resources[r]} could earn ${gains[:, r].sum():,.2f} more, "
+            f"most of all in hour {gains[:, r].argmax() + 1}"
+        ),
+    )
+
+
+def _moves(day: Day, offers: Offers, solution: Solution, prices: Prices) -> pd.DataFrame:
+    """Each way to raise or lower a step or an award: its room, its gain a MW, and what a MW adds to each of `_USES`."""
+    steps = offers.steps[day.committed[offers.steps["hour"], offers.steps["resource"]]]
+    cell = steps["hour"], steps["resource"]
+    charges = steps["end_mw"].to_numpy() <= 0
+    levels = day.priced.storage_levels
+    permitted = np.where(charges, *(day.by_resource(levels, may)[cell] for may in ("may_charge", "may_discharge")))
+    stores = is_storage(day)[steps["resource"]]
+    energy = steps[["hour", "resource"]].assign(
+        mw=used_mw(steps, solution.output_mw),
+        offered_mw=steps["end_mw"] - steps["start_mw"],
+        margin=prices["lmp"][:, day.at_resources][cell] - steps["price"],
+        output=1.0,
+        produced=1.0 * ~charges,
+        stored=-np.where(charges, storage_column(day, "efficiency")[steps["resource"]], 1.0) * stores,
+    )[~stores | (permitted > 0)]
+    reserves = solution.reserves.assign(up=solution.reserves["is_up"] * 1.0, down=~solution.reserves["is_up"] * 1.0)
+    awards = pd.concat([reserves.drop(columns="is_up"), solution.attributions.assign(attributed=1.0)])
+    awards = awards.assign(margin=awards["price"] - awards["cost"])
+    held = pd.concat([energy, awards], ignore_index=True).fillna(0.0)
+
+    def moved(sign: float, room: pd.Series) -> pd.DataFrame:
+        uses = {use: sign * held[use] for use in _USES}
+        return held[["hour", "resource"]].assign(
+            gain=sign * held["margin"] - PRICE_TOLERANCE, room_mw=room - MW_TOLERANCE, **uses
+        )
+
+    return pd.concat([moved(1, held["offered_mw"] - held["mw"]), moved(-1, held["mw"])], ignore_index=True)
+
+
+def _limits(moves: pd.DataFrame, room: dict[str, np.ndarray]) -> tuple[sparse.csr_array, np.ndarray]:
+    """Rows such that matrix @ MW moved <= room. A limit that is passed already may not be passed further."""
+    resource, resources = pd.factorize(moves["resource"])
+    hours = len(room["minimum"])
+    place = moves["hour"].to_numpy() * len(resources) + resource, np.arange(len(moves))
+    shape = hours * len(resources), len(moves)
+    output, produced, up, down, attributed, stored = (sparse.csr_array((moves[use].to_numpy(), place), shape) for use in _USES)
+    each = sparse.eye_array(len(resources))
+    rise = sparse.kron(np.eye(hours) - np.eye(hours, k=-1), each) @ output
+    level = sparse.kron(np.tri(hours), each) @ stored
+    attributes = sparse.diags_array(1.0 * (abs(attributed).sum(axis=1) > 0))
+    rows = {
+        "offered maximum": output + up,
+        "minimum": down - output,
+        "ramp_up_mw": rise,
+        "ramp_down_mw": -rise,
+        "startup_mw": output,
+        "shutdown_mw": output,
+        "output with its GHG attributions": attributed - attributes @ produced,
+        "energy_mwh": level,
+        "least stored energy": -level,
+    }
+    left = np.concatenate([room[limit][:, resources].ravel() for limit in rows])
+    applies = np.isfinite(left)
+    return sparse.vstack(list(rows.values()), format="csr")[applies], (left[applies] - MW_TOLERANCE).clip(min=0)
