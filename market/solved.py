@@ -14,6 +14,7 @@ from market.model import Model
 from network.arrays import Flags, Floats
 
 _NOISE = 1e-8
+_LEAST_SHADOW_PRICE = 2e-6  # below it a dual is the solver's tolerance
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def read_duals(model: Model, solution: Solution, is_held: Flags | None = None) -
     """The one place where signs are turned. `is_held` marks the resources that cannot be marginal."""
     hours, duals = len(model.market.hours), np.where(abs(solution.duals) < _NOISE, 0.0, solution.duals)
     shadow_price = -duals[model.enforced.rows]
-    binds = shadow_price > 10 * _NOISE
+    binds = shadow_price > _LEAST_SHADOW_PRICE
     return Duals(
         balance=duals[model.balance.rows].reshape(hours, -1),
         cover=duals[model.cover.rows].reshape(hours, -1).clip(min=0),

@@ -73,7 +73,9 @@ def build_network(inputs: DayInputs, grid: Grid) -> DayNetwork:
         closed = reconnect(grid, in_service & ~is_held, np.flatnonzero(in_service & is_held))
         outages = find_outages(inputs, grid, cases, closed, in_service)
         topologies.append(Topology(hours, _factorised(inputs, grid, closed, hours[0]), in_service, outages))
-    return DayNetwork(grid, tuple(topologies), topology_of_hour, normal_mw, emergency_mw, is_external, controlled, cases)
+    return DayNetwork(
+        grid, tuple(topologies), topology_of_hour, normal_mw, emergency_mw, is_external, controlled, cases
+    )
 
 
 def _by_hour(inputs: DayInputs, grid: Grid, column: str) -> Floats:

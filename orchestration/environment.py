@@ -2,6 +2,8 @@
 
 import os
 
+MARKET_VARIABLE = "DAYAHEAD_MARKET"
+
 _DEFAULTS = {
     # Sparse solves with many right-hand sides run tens of times slower on several BLAS threads.
     "OPENBLAS_NUM_THREADS": "1",
@@ -17,3 +19,8 @@ def set_defaults() -> None:
     """Call before numpy loads. What the user has set stays."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -10,7 +10,7 @@ import pandas as pd
 
 from inputs.errors import Fault, InputError
 
-Files = Mapping[str, str | pd.DataFrame]  # text or a table, by file name
+Files = Mapping[str, str | bytes | pd.DataFrame]  # content or a table, by file name
 
 _ORIGIN_FILE = ".origin"
 
@@ -78,12 +78,12 @@ def _refuse_foreign(root: Path, origin: str) -> None:
         raise InputError(Fault(str(root), f"This folder holds files that `{origin}` did not write.", remedy))
 
 
-def _write_file(path: Path, content: str | pd.DataFrame) -> None:
+def _write_file(path: Path, content: str | bytes | pd.DataFrame) -> None:
     if isinstance(content, pd.DataFrame):
         content = content.to_csv(index=False, float_format="%.10g", lineterminator="\n")
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        draft.write_text(content, encoding="utf-8")
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

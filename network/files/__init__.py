@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from inputs.errors import Fault, InputError
-from network.files import matpower, pandapower_json
+from network.files import matpower, pandapower_json, psse
 from network.files.source import Source
 from network.grid import Grid
 
-_READERS = {".m": matpower.read_grid, ".json": pandapower_json.read_grid}
+_READERS = {".m": matpower.read_grid, ".raw": psse.read_grid, ".json": pandapower_json.read_grid}
 
 
 def read_grid(path: Path) -> Grid:

@@ -66,14 +66,14 @@ def ratings(source: Source, first: pd.Series, second: pd.Series, third: pd.Serie
     return {"normal_mw": normal, "emergency_mw": np.select([third > 0, second > 0], [third, second], normal)}
 
 
-def by_bus(positions: np.ndarray, values: ArrayLike, count: int) -> np.ndarray:
+def by_bus(positions: ArrayLike, values: ArrayLike, count: int) -> np.ndarray:
     """The sum of `values` at each of `count` buses."""
-    return np.bincount(positions, np.asarray(values, dtype=float), count).astype(float)
+    return np.bincount(np.asarray(positions, dtype=int), np.asarray(values, dtype=float), count).astype(float)
 
 
-def set_points(positions: np.ndarray, voltage_pu: ArrayLike, count: int) -> np.ndarray:
+def set_points(positions: ArrayLike, voltage_pu: ArrayLike, count: int) -> np.ndarray:
     """Each bus's voltage set point: that of its first generator that has one, or NaN."""
-    given = pd.Series(np.asarray(voltage_pu, dtype=float), positions)
+    given = pd.Series(np.asarray(voltage_pu, dtype=float), np.asarray(positions))
     return given[given > 0].groupby(level=0).first().reindex(range(count)).to_numpy()
 
 

@@ -23,17 +23,16 @@ _GENERATOR, _SLACK, _ISOLATED = 2, 3, 4
 
 
 def read_grid(source: Source) -> Grid:
-    return _grid(source, read_assignments(source))
+    return case_grid(source, read_assignments(source))
 
 
-def _grid(source: Source, fields: dict[str, Assignment]) -> Grid:
+def case_grid(source: Source, fields: dict[str, Assignment]) -> Grid:
     for name in ("baseMVA", "bus", "branch"):
         if name not in fields:
             source.refuse(f"mpc.{name} is missing.", "Give a whole MATPOWER case.")
     base = fields["baseMVA"]
-    base_mva = source.numbers(pd.Series([base.value.strip("[] ")], [base.line], name="baseMVA"))
-    source.require(base_mva, base_mva > 0, "The system base is {}.", "Give it in MVA, usually 100.")
-    bus, gen, branch, dcline = (_table(source, fields, name) for name in _COLUMNS)
+    base_mva = source.system_base(pd.Series([base.value.strip("[] ")], [base.line], name="baseMVA"))
+    bus, gen, branch, dcline = (case_table(source, fields, name) for name in _COLUMNS)
     if bus.empty:
         source.refuse("There are no buses.", "List them in mpc.bus.", fields["bus"].line)
     numbers = source.bus_numbers(bus["bus_i"])
@@ -63,7 +62,7 @@ def _grid(source: Source, fields: dict[str, Assignment]) -> Grid:
         **ratings(source, branch["rateA"], branch["rateB"], branch["rateC"]),
     )
     dc_lines = _links(source, dcline, numbers).assign(min_mw=dcline["Pmin"], max_mw=dcline["Pmax"])
-    return assemble_grid(source, float(base_mva.iloc[0]), [buses], [branches], [dc_lines])
+    return assemble_grid(source, base_mva, [buses], [branches], [dc_lines])
 
 
 def _links(source: Source, table: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
@@ -78,7 +77,7 @@ def _links(source: Source, table: pd.DataFrame, numbers: pd.Index) -> pd.DataFra
     )
 
 
-def _table(source: Source, fields: dict[str, Assignment], name: str) -> pd.DataFrame:
+def case_table(source: Source, fields: dict[str, Assignment], name: str) -> pd.DataFrame:
     columns = _COLUMNS[name]
     cells = matrix_cells(source, f"mpc.{name}", fields[name]) if name in fields else pd.DataFrame()
     if cells.empty:

@@ -3,7 +3,6 @@
 Readers index their frames by where each record came from: a line number, or a label such as "trafo 7".
 """
 
-import codecs
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
@@ -13,7 +12,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from inputs.errors import Fault, InputError
+from inputs.limits import check_limit, read_bytes
+from inputs.text import decode
 
+MAX_LINES = 3_000_000
+MAX_VALUES = 20_000_000
 _MOST_FAULTS = 20
 
 
@@ -23,17 +26,14 @@ class Source:
 
     def text(self) -> str:
         """The whole file, with every line ended by a line feed."""
-        try:
-            data = self.path.read_bytes()
-        except OSError as error:
-            self.refuse(f"The file cannot be read: {error.strerror}.", "Check its path and permissions.")
-        try:
-            text = data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
-        if "\0" in text:
-            self.refuse("This is not a text file.", "Export the network as text, not in a binary format.")
-        return text.replace("\r\n", "\n").replace("\r", "\n")
+        data = read_bytes(self.path, self.path.name)
+        # Numbers are the same in every code page, and no name is read from a file that could be in one.
+        text = decode(data, self.path.name, code_page="latin-1")[0]
+        self.limit(max(text.count("\n"), text.count("\r")), MAX_LINES, "lines")
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def limit(self, count: int, limit: int, what: str) -> None:
+        check_limit(self.path.name, count, limit, what)
 
     def fault(self, problem: str, remedy: str, where: int | str | None = None, column: str | None = None) -> Fault:
         if isinstance(where, str):
@@ -70,6 +70,12 @@ class Source:
         found = known.get_indexer(buses)
         self.require(buses, found >= 0, "There is no bus {}.", "Add the bus, or correct the number.")
         return found
+
+    def system_base(self, cells: pd.Series) -> float:
+        """The one value in `cells`, in MVA."""
+        base_mva = self.numbers(cells)
+        self.require(base_mva, base_mva.between(1e-6, 1e9), "The system base is {}.", "Give it in MVA, usually 100.")
+        return float(base_mva.iloc[0])
 
     def bus_numbers(self, numbers: pd.Series) -> pd.Index:
         """The bus table's own numbers, which must be whole and distinct."""

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from datetime import date, timedelta
 from pathlib import Path
 
+from assets.places import held_root
 from inputs.errors import Fault, InputError
 
 
@@ -21,6 +22,23 @@ def add_days(parser: ArgumentParser, *, required: bool = True) -> None:
     """--day and --to."""
     add_day(parser, required=required)
     parser.add_argument("--to", metavar="D", help="the last day of a range")
+
+
+def add_held(parser: ArgumentParser) -> None:
+    """--held, for a command that reads its results from `results_root`."""
+    parser.add_argument("--held", action="store_true", help="look at the results that a failed check is holding back")
+
+
+def results_root(args: Namespace, day: date) -> Path:
+    """The folder whose database a reviewing command reads: DIR itself, or with --held that of the held day."""
+    from publication.read import published_days
+
+    held = held_root(args.dir, day)
+    if args.held and not held.is_dir():
+        raise InputError(Fault("--held", f"{day} is not held.", "`dayahead status` lists the held days."))
+    if not args.held and held.is_dir() and day not in published_days(args.dir):
+        raise InputError(Fault("--day", f"{day} is held by a failed check.", "Add --held to look at it."))
+    return held if args.held else Path(args.dir)
 
 
 def operating_day(args: Namespace) -> date:

@@ -24,6 +24,29 @@ def register(subparsers: Any) -> None:
     add_days(rts, required=False)
     rts.set_defaults(run=_import_rts_gmlc)
 
+    case = kinds.add_parser(
+        "case",
+        help="a MATPOWER or pandapower case, as an optimal power flow in every hour",
+        description="Import a case with every unit on and no losses, so that it prices as a DC optimal power flow.",
+    )
+    case.add_argument("file", metavar="FILE", type=Path, help="a MATPOWER .m or pandapower .json file with costs")
+    add_market(case)
+    add_days(case)
+    case.set_defaults(run=_import_case)
+
+
+def _import_case(args: Namespace) -> int:
+    from inputs.importers.case import TIME_ZONE, write_case
+    from network.files.dispatchable import read_case
+
+    days, case = operating_days(args, TIME_ZONE), read_case(args.file)
+    tolerance = write_case(case, args.file, args.dir, days)
+    print(f"Imported {len(case.units):,} units and {case.demand_mw.sum():,.1f} MW of demand into {args.dir}.")
+    if tolerance:
+        print(f"Curved costs became steps that stay within {tolerance:.3g} $/MWh of the marginal cost.")
+    _suggest_run(args.dir, days)
+    return DONE
+
 
 def _import_rts_gmlc(args: Namespace) -> int:
     from inputs.clock import parse_day

@@ -1,38 +1,30 @@
 """Writing an export, and saying what its layout cannot show."""
 
 import csv
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from io import TextIOWrapper
 from pathlib import Path
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
-import duckdb
-
 from inputs.errors import Fault, InputError
 from publication.connection import literal
 from publication.export.layouts import PLAIN, SHEETS, Sheet, hour_starts
 from publication.lookup import THIS, Revision, find_revision
-from publication.store import database_path, reading
+from publication.out_file import whole
+from publication.store import reading
 from quality.posted.isos import CLOCKS, has_one_energy_price
 
 
 def export(root: Path, day: date, layout: str, out: Path, revision: int | None = None) -> list[str]:
     """Write a day's prices to `out`, zipped if its name ends in .zip. Returns notes for the user."""
-    if out.resolve() == database_path(root).resolve():
-        raise InputError(Fault("--out", f"{out} is the published database.", "Name another file."))
-    if out.is_dir():
-        raise InputError(Fault("--out", f"{out} is a folder.", "Name a file in it."))
     zipped = out.suffix.lower() == ".zip"
     if zipped and layout == "parquet":
         raise InputError(Fault("--out", "Parquet is compressed already.", "Name a file that ends in .parquet."))
     with reading(root) as db:
         found = find_revision(db, day, revision)
         notes = _notes(found, layout, zipped) if layout in CLOCKS else []
-        with _whole(out) as target:
+        with whole(root, out) as target:
             if layout == "parquet":
                 found.execute(f"COPY ({PLAIN} ORDER BY hour, location) TO {literal(target)} (FORMAT parquet)")
             elif zipped:
@@ -42,27 +34,6 @@ def export(root: Path, day: date, layout: str, out: Path, revision: int | None =
             else:
                 _write(target.open("wb"), SHEETS[layout](found))
     return notes
-
-
-@contextmanager
-def _whole(out: Path) -> Iterator[Path]:
-    """Where to write so that a loader never finds half a file. A pipe or a device is written directly."""
-    try:
-        if out.exists() and not out.is_file():
-            yield out
-            return
-        out = out.resolve()
-        out.parent.mkdir(parents=True, exist_ok=True)
-        draft = out.with_name(f".{out.name}.{os.getpid()}")
-        try:
-            yield draft
-            draft.replace(out)
-        finally:
-            draft.unlink(missing_ok=True)
-    except BrokenPipeError:
-        raise
-    except (OSError, duckdb.IOException) as error:
-        raise InputError(Fault("--out", f"{out} cannot be written: {error}.", "Name another file.")) from error
 
 
 def _write(file: IO[bytes], sheets: list[Sheet]) -> None:

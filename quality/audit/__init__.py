@@ -27,7 +27,9 @@ _MOST_FINDINGS = 20
 def audit(day: Day) -> dict[str, list[str]]:
     """What is wrong, by the name of the check."""
     priced = day.priced
-    offers, runs, hours, cases = (cache(lambda read=read: read(day)) for read in (read_offers, read_runs, read_hours, Cases))
+    offers, runs, hours, cases = (
+        cache(lambda read=read: read(day)) for read in (read_offers, read_runs, read_hours, Cases)
+    )
     dispatched = cache(lambda: read_solution(day, offers(), "mw", "ex_ante_price"))
     charged = cache(lambda: charged_weights(hours(), cases(), priced.binding_constraints))
 

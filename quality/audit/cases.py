@@ -124,7 +124,10 @@ class Cases:
         for name, size in zip(names[at < 0], sizes[at < 0], strict=True):
             terms = self._terms.get(name, day.inputs.constraint_terms[:0])
             for column, index, total in zip(
-                ("branch", "bus", "location"), (self.branches, day.buses, day.locations), vars(sums).values(), strict=True
+                ("branch", "bus", "location"),
+                (self.branches, day.buses, day.locations),
+                vars(sums).values(),
+                strict=True,
             ):
                 place = positions(index, terms[column])
                 np.add.at(total, place[place >= 0], size * terms["factor"].to_numpy(float)[place >= 0])
@@ -133,9 +136,15 @@ class Cases:
     def charged(self, hour: Hour, rows: pd.DataFrame) -> Sums:
         """Weights on the base case that give the sum of each row's shadow price times its flow."""
         total = self.weights(rows["constraint_name"][:0], np.zeros(0))
-        sizes, cases = (rows["shadow_price"] * rows["direction"]).to_numpy(float), rows["contingency"].fillna("").to_numpy()
+        sizes, cases = (
+            (rows["shadow_price"] * rows["direction"]).to_numpy(float),
+            rows["contingency"].fillna("").to_numpy(),
+        )
         for case in np.unique(cases):
-            own, lost = self.weights(rows["constraint_name"][cases == case], sizes[cases == case]), self.lost(hour, case)
+            own, lost = (
+                self.weights(rows["constraint_name"][cases == case], sizes[cases == case]),
+                self.lost(hour, case),
+            )
             if lost is not None:
                 own.branches[lost] += own.branches @ hour.flow.remembered_factors(lost)
             if moves := self.replacements(hour, case):

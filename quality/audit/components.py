@@ -54,7 +54,10 @@ def _delivery_factors(day: Day, hours: list[Hour], marginal: np.ndarray) -> Find
         if settings.losses == "dc" and not day.noticed("loss_convergence") and not hour.reference[is_adjusted].any():
             found = hour.flow.shift_factors(2 * _resistance(day, hour) * dispatched(hour).branches)
             found -= hour.island_sums(hour.reference * found)
-            own[is_compared & ~is_adjusted], tolerance = found[is_compared & ~is_adjusted], 1.5 * settings.loss_tolerance
+            own[is_compared & ~is_adjusted], tolerance = (
+                found[is_compared & ~is_adjusted],
+                1.5 * settings.loss_tolerance,
+            )
         else:
             own -= hour.island_sums(hour.reference * own) * is_compared
     yield from unequal(

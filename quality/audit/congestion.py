@@ -62,7 +62,10 @@ def rent_findings(day: Day, hours: list[Hour], charged: list[Sums]) -> Findings:
         - factors_of(hour, weights)[1] @ hour.dc_line_mw  # each DC line's MW times the congestion across it
         for hour, weights in zip(hours, charged, strict=True)
     ]
-    for way, wanted in ("the settlements", -day.by_hour(lines, lines["congestion"])), ("the flows", np.array(from_flows)):
+    for way, wanted in (
+        ("the settlements", -day.by_hour(lines, lines["congestion"])),
+        ("the flows", np.array(from_flows)),
+    ):
         yield from unequal(
             day.total("congestion_rent"),
             wanted,

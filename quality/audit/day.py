@@ -101,7 +101,10 @@ class Day:
 
     @cached_property
     def _windings(self) -> pd.DataFrame:
-        ends, is_star = self.grid.branches[["from_bus", "to_bus"]].to_numpy(int), self.grid.buses["is_internal"].to_numpy()
+        ends, is_star = (
+            self.grid.branches[["from_bus", "to_bus"]].to_numpy(int),
+            self.grid.buses["is_internal"].to_numpy(),
+        )
         pairs = pd.DataFrame({"star": ends.ravel(), "bus": ends[:, ::-1].ravel()})
         return pairs[is_star[pairs["star"]] & ~is_star[pairs["bus"]]]
 
@@ -109,7 +112,10 @@ class Day:
     def member_buses(self) -> sparse.csr_array:
         """Location x bus: 1 wherever a location can be spread."""
         members, buses, inputs = self.inputs.members, np.arange(len(self.buses)), self.inputs
-        place = np.r_[buses, positions(self.locations, members["location"])], np.r_[buses, positions(self.buses, members["bus"])]
+        place = (
+            np.r_[buses, positions(self.locations, members["location"])],
+            np.r_[buses, positions(self.buses, members["bus"])],
+        )
         sits_at = dict(inputs.resources[["resource", "location"]].to_numpy())
         sits_at |= dict(inputs.locations.query("priced_as != ''")[["location", "priced_as"]].to_numpy())
         roots = pd.Series(self.locations)

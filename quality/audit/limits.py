@@ -18,7 +18,9 @@ def limit_findings(day: Day, hours: list[Hour], cases: Cases) -> Findings:
     )
     lines = day.grid.dc_lines
     line_mw = day.table(day.priced.dc_line_flows, "dc_line", lines.index, "mw")
-    works = np.array([hour.is_live[lines["from_bus"].to_numpy(int)] & hour.is_live[lines["to_bus"].to_numpy(int)] for hour in hours])
+    works = np.array(
+        [hour.is_live[lines["from_bus"].to_numpy(int)] & hour.is_live[lines["to_bus"].to_numpy(int)] for hour in hours]
+    )
     low_mw, high_mw = (np.where(works, lines[limit].to_numpy(float), 0.0) for limit in ("min_mw", "max_mw"))
     yield from outside(line_mw, low_mw, high_mw, MW_TOLERANCE, lambda h, n: f"DC line {lines.index[n]} in hour {h + 1}")
 
@@ -40,7 +42,9 @@ def _ratings(day: Day, hours: list[Hour], column: str) -> np.ndarray:
     flow, rating_mw = hours[0].flow, branch_values(day, column)
     is_external = day.is_external
     is_dead = ~np.array([hour.is_live[flow.from_bus] for hour in hours])
-    return np.where((rating_mw == 0) | is_dead | (is_external[flow.from_bus] & is_external[flow.to_bus]), np.inf, rating_mw)
+    return np.where(
+        (rating_mw == 0) | is_dead | (is_external[flow.from_bus] & is_external[flow.to_bus]), np.inf, rating_mw
+    )
 
 
 def _excused_mw(day: Day, names: pd.Index) -> np.ndarray:
@@ -124,8 +128,12 @@ def _reported(
         least = np.where(is_ex_ante & (flow_mw > limit_mw + MW_TOLERANCE), cap, 0.0)
         yield from outside(summed, least, cap, PRICE_TOLERANCE, of("sum of the shadow prices"))
         if is_ex_ante:
-            # The hair that prices are found with may be what reaches the limit.
-            yield from outside(flow_mw, limit_mw, np.inf, MW_TOLERANCE, of("priced flow"))
+            needed_mw = np.where(rows["shadow_price"] > PRICE_TOLERANCE, limit_mw, -np.inf)
+            yield from outside(flow_mw, needed_mw, np.inf, MW_TOLERANCE, of("priced flow"))
             continue
-        for column, wanted_mw in ("flow_mw", flow_mw), ("limit_mw", limit_mw), ("violation_mw", (flow_mw - limit_mw).clip(0)):
+        for column, wanted_mw in (
+            ("flow_mw", flow_mw),
+            ("limit_mw", limit_mw),
+            ("violation_mw", (flow_mw - limit_mw).clip(0)),
+        ):
             yield from unequal(rows[column].to_numpy(float), wanted_mw, MW_TOLERANCE, of(column))

@@ -40,7 +40,9 @@ def bid_findings(day: Day, hours: list[Hour]) -> Findings:
     has_dead = np.array([day.member_buses @ dead > 0 for dead in is_dead]) * 1.0
     is_open = day.at_locations(has_dead, bids, "source") + day.at_locations(has_dead, bids, "sink") == 0
     for (label, prices), column in zip(day.both_prices.items(), ("pricing_mw", "mw"), strict=True):
-        used_mw, left_mw = filled_mw(bids, "bid", matching(bids, day.priced.cleared_bids, "bid")[column].to_numpy(float))
+        used_mw, left_mw = filled_mw(
+            bids, "bid", matching(bids, day.priced.cleared_bids, "bid")[column].to_numpy(float)
+        )
         worth = day.at_locations(prices["lmp"], bids, "source") - day.at_locations(prices["lmp"], bids, "sink")
         what = _naming(f"at the {label}prices, the gain on a MW of bid", bids, "bid")
         yield from _fits(worth - bid_values(day), used_mw, left_mw * is_open, what)
@@ -62,7 +64,9 @@ def reserve_findings(day: Day, hours: list[Hour], cases: Cases) -> Findings:
     yield from _fits(margin, *filled_mw(steps, "requirement", each["cleared_mw"].to_numpy(float)), what)
     for column, rows in ("price", day.priced.binding_constraints), ("ex_ante_price", day.priced.ex_ante_constraints):
         wanted = np.bincount(meets["award"], found[column].to_numpy(float)[meets["need"]], len(awards)).astype(float)
-        for (number, product), own in rows[rows["contingency"].isin(list(cases.deployed))].groupby(["hour", "contingency"]):
+        for (number, product), own in rows[rows["contingency"].isin(list(cases.deployed))].groupby(
+            ["hour", "contingency"]
+        ):
             hour, at = hours[number - 1], ((awards["hour"] == number) & (awards["product"] == product)).to_numpy()
             factors, by_bus = factors_of(hour, cases.charged(hour, own))
             to_load = factors - hour.spread @ hour.island_sums(hour.load * by_bus)
@@ -73,8 +77,12 @@ def reserve_findings(day: Day, hours: list[Hour], cases: Cases) -> Findings:
 
 def _meeting(day: Day, needed: pd.DataFrame, awards: pd.DataFrame) -> pd.DataFrame:
     """Positions of a requirement and of an award that counts toward it."""
-    needs = needed[["hour", "zone"]].assign(need=np.arange(len(needed)), product=[each.split() for each in needed["products"]])
-    held = awards[["hour", "product"]].assign(award=np.arange(len(awards)), at=positions(day.locations, awards["resource"]))
+    needs = needed[["hour", "zone"]].assign(
+        need=np.arange(len(needed)), product=[each.split() for each in needed["products"]]
+    )
+    held = awards[["hour", "product"]].assign(
+        award=np.arange(len(awards)), at=positions(day.locations, awards["resource"])
+    )
     pairs = needs.explode("product").astype({"product": object}).drop_duplicates().merge(held, on=["hour", "product"])
     fits, members = np.ones(len(pairs), bool), day.member_buses
     for zone, at in pairs[["zone"]].groupby("zone").indices.items():
@@ -102,7 +110,9 @@ def seam_findings(day: Day, hours: list[Hour]) -> Findings:
         lambda h, a: f"the sum of the attributions to {areas[a]} in hour {h + 1}",
     )
     for prices, column in zip(day.both_prices.values(), ("price", "ex_ante_price"), strict=True):
-        wanted = _by_area(day, hours, prices["ghg"], labels, areas)[hours_of(awards), positions(areas, awards["ghg_area"])]
+        wanted = _by_area(day, hours, prices["ghg"], labels, areas)[
+            hours_of(awards), positions(areas, awards["ghg_area"])
+        ]
         what = _naming(f"the {column} of the attribution to", awards, "resource")
         found = awards[column].to_numpy(float)
         yield from unequal(found, np.where(np.isnan(wanted), found, wanted), PRICE_TOLERANCE, what)

@@ -18,17 +18,25 @@ def settlement_findings(day: Day) -> Findings:
 
     def compare(what: str, own: pd.DataFrame, column: str, index: pd.Index, wanted: np.ndarray) -> Findings:
         found = day.table(own, "name", index, column)
-        yield from unequal(found, wanted, MONEY_TOLERANCE, lambda h, n: f"{column} of {what} {index[n]} in hour {h + 1}")
+        yield from unequal(
+            found, wanted, MONEY_TOLERANCE, lambda h, n: f"{column} of {what} {index[n]} in hour {h + 1}"
+        )
 
     yield from compare("resource", kinds["resource"], "mwh", day.resources, day.output_mw)
     served_mw = -day.table(kinds["demand"], "name", day.locations, "mwh")
     asked_mw = day.table(day.inputs.demand, "location", day.locations, "mw")
-    is_whole = (day.total("unserved_mw") + day.total("surplus_mw") < MW_TOLERANCE) & ~np.bool_(day.noticed("dead_buses"))
-    yield from compare("demand at", kinds["demand"], "mwh", day.locations, -np.where(is_whole[:, None], asked_mw, served_mw))
+    is_whole = (day.total("unserved_mw") + day.total("surplus_mw") < MW_TOLERANCE) & ~np.bool_(
+        day.noticed("dead_buses")
+    )
+    yield from compare(
+        "demand at", kinds["demand"], "mwh", day.locations, -np.where(is_whole[:, None], asked_mw, served_mw)
+    )
     for part in *COMPONENTS, "lmp":
         price, column = day.prices[part], "total" if part == "lmp" else part
         paid = bids["cleared_mw"] * (day.at_locations(price, bids, "source") - day.at_locations(price, bids, "sink"))
-        yield from compare("resource", kinds["resource"], column, day.resources, day.output_mw * price[:, day.at_resources])
+        yield from compare(
+            "resource", kinds["resource"], column, day.resources, day.output_mw * price[:, day.at_resources]
+        )
         yield from compare("demand at", kinds["demand"], column, day.locations, -served_mw * price)
         yield from compare("bid", traded, column, names, day.table(bids.assign(paid=paid), "bid", names, "paid"))
     for kind, awards in ("reserve", priced.reserve_awards), ("ghg", priced.ghg_awards):
@@ -42,10 +50,15 @@ def settlement_findings(day: Day) -> Findings:
         "ghg_residual": -day.by_hour(lines, lines["ghg"]),
         "reserve_cost": day.by_hour(kinds["reserve"], kinds["reserve"]["total"]),
         "demand_mw": asked_mw.sum(axis=1),
-        **{column: day.by_bus(priced.bus_balances, column).sum(axis=1) for column in ("losses_mw", "unserved_mw", "surplus_mw")},
+        **{
+            column: day.by_bus(priced.bus_balances, column).sum(axis=1)
+            for column in ("losses_mw", "unserved_mw", "surplus_mw")
+        },
     }
     for column, wanted in totals.items():
-        yield from unequal(day.total(column), wanted, MONEY_TOLERANCE, lambda h, column=column: f"{column} of hour {h + 1}")
+        yield from unequal(
+            day.total(column), wanted, MONEY_TOLERANCE, lambda h, column=column: f"{column} of hour {h + 1}"
+        )
 
 
 def cost_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) -> Findings:
@@ -60,9 +73,14 @@ def cost_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) -> F
     cost += bid_values(day) @ np.where(inputs.bids["price"].isna(), -left_mw, taken_mw)
     met_mw = matching(inputs.reserve_demand, priced.reserve_prices, "requirement")["cleared_mw"].to_numpy(float)
     cost += inputs.reserve_demand["price"].to_numpy(float) @ filled_mw(inputs.reserve_demand, "requirement", met_mw)[1]
-    cost += settings.value_of_lost_load * day.total("unserved_mw").sum() + settings.surplus_cost * day.total("surplus_mw").sum()
+    cost += (
+        settings.value_of_lost_load * day.total("unserved_mw").sum()
+        + settings.surplus_cost * day.total("surplus_mw").sum()
+    )
     worst = priced.binding_constraints.groupby(["hour", "constraint_name"], as_index=False)["violation_mw"].max()
-    own = worst.merge(inputs.constraints, how="left", left_on=["hour", "constraint_name"], right_on=["hour", "constraint"])
+    own = worst.merge(
+        inputs.constraints, how="left", left_on=["hour", "constraint_name"], right_on=["hour", "constraint"]
+    )
     cost += own["violation_mw"] @ own["shortage_cost"].fillna(settings.transmission_shortage_cost)
 
     # Some penalties are on quantities that are not published, and storage that may not idle has no step from zero.

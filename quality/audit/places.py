@@ -71,14 +71,18 @@ def read_hours(day: Day) -> list[Hour]:
     looped_mw = by_location(day, priced.unscheduled_flows, "mw")
     balances = priced.bus_balances
     stand_in = day.by_bus(balances.assign(at=positions(day.buses, balances["priced_as"])), "at", -1).astype(int)
-    other_mw = day.by_bus(balances, "unserved_mw") - day.by_bus(balances, "surplus_mw") - day.by_bus(balances, "losses_mw")
+    other_mw = (
+        day.by_bus(balances, "unserved_mw") - day.by_bus(balances, "surplus_mw") - day.by_bus(balances, "losses_mw")
+    )
     line_mw = day.table(priced.dc_line_flows, "dc_line", grid.dc_lines.index, "mw")
     in_service, weights, flows, hours = branch_values(day, "in_service") > 0, priced.weights, {}, []
     member = positions(day.locations, weights["location"]), positions(day.buses, weights["bus"])
 
     for number in range(inputs.hours):
         now, is_live = hours_of(weights) == number, stand_in[number] < 0
-        shares = sparse.csr_array((weights["weight"].to_numpy(float)[now], (member[0][now], member[1][now])), (count, buses))
+        shares = sparse.csr_array(
+            (weights["weight"].to_numpy(float)[now], (member[0][now], member[1][now])), (count, buses)
+        )
         weighted = within @ (shares + sparse.eye_array(count, buses))
         spread = weighted @ sparse.eye_array(buses, format="csr")[np.where(is_live, np.arange(buses), stand_in[number])]
         counted = sparse.hstack([spread, within[:, buses:]], format="csr")

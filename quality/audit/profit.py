@@ -73,7 +73,9 @@ def _limits(moves: pd.DataFrame, room: dict[str, np.ndarray]) -> tuple[sparse.cs
     hours = len(room["minimum"])
     place = moves["hour"].to_numpy() * len(resources) + resource, np.arange(len(moves))
     shape = hours * len(resources), len(moves)
-    output, produced, up, down, attributed, stored = (sparse.csr_array((moves[use].to_numpy(), place), shape) for use in _USES)
+    output, produced, up, down, attributed, stored = (
+        sparse.csr_array((moves[use].to_numpy(), place), shape) for use in _USES
+    )
     each = sparse.eye_array(len(resources))
     rise = sparse.kron(np.eye(hours) - np.eye(hours, k=-1), each) @ output
     level = sparse.kron(np.tri(hours), each) @ stored

@@ -1,0 +1,43 @@
+"""How the last run of a day ended. It is kept in a small file, so that `status` need not load Dagster."""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+from assets.places import own_folder
+
+State = Literal["published", "held", "refused", "failed"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    state: State
+    detail: str
+    late: bool = False  # tomorrow's first publication came after its deadline
+
+
+def record(root: Path, day: date, outcome: Outcome) -> None:
+    """Keep a bad outcome, and forget it on a good one. A full disk must not hide the fault that it caused."""
+    path = _folder(root) / f"{day}.json"
+    with suppress(OSError):
+        if outcome.state == "published":
+            path.unlink(missing_ok=True)
+        else:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(json.dumps(asdict(outcome)))
+
+
+def bad_outcomes(root: Path) -> dict[date, Outcome]:
+    """The days whose last run did not publish."""
+    found = {}
+    for path in _folder(root).glob("*.json"):
+        with suppress(OSError, ValueError, TypeError):  # cut short by a kill or a full disk
+            found[date.fromisoformat(path.stem)] = Outcome(**json.loads(path.read_text()))
+    return found
+
+
+def _folder(root: Path) -> Path:
+    return own_folder(root) / "outcomes"

@@ -1,0 +1,96 @@
+"""A day's tables as far as they can be read, faults and all, so that one pass finds every mistake."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from inputs.cells.frame import empty_frame
+from inputs.clock import hours_in, interval_starts
+from inputs.day import DayInputs
+from inputs.errors import Fault, InputError
+from inputs.findings import Findings
+from inputs.layout import DayFiles, day_files
+from inputs.reader import Reader
+from inputs.references import Names, check_names
+from inputs.rules import apply_rules
+from inputs.settings import SETTINGS_FILE, Settings, draft_settings
+from inputs.tables.merge import by_hour, refuse_24_hours, refuse_missing_hours, rows_in_force
+from inputs.tables.model import Table
+from inputs.tables.schemas import TABLES
+
+
+@dataclass(frozen=True)
+class Draft:
+    day: date
+    settings: Settings
+    files: DayFiles
+    file_hashes: dict[str, str]
+    tables: dict[str, pd.DataFrame]
+    unreadable: frozenset[str]  # tables of which nothing can be said, so that no name is missed in them
+
+    @property
+    def has_transfers(self) -> bool:
+        return "transfers" in self.files.standing or "transfers" in self.files.daily
+
+    def finished(self, notes: list[str]) -> DayInputs:
+        """The inputs of a draft that has no fault."""
+        assert self.files.network
+        return DayInputs(
+            day=self.day,
+            settings=self.settings,
+            interval_starts=interval_starts(self.day, self.settings.time_zone),
+            network_path=self.files.network,
+            file_hashes=dict(sorted(self.file_hashes.items())),
+            notes=tuple(dict.fromkeys(notes)),
+            has_transfers=self.has_transfers,
+            **{name: rows.drop(columns=["faulty", "daily"]) for name, rows in self.tables.items()},
+        )
+
+
+def draft_day(root: Path, day: date, findings: Findings) -> Draft:
+    """Raises InputError only for a folder that is no market, or a day whose hours cannot be counted."""
+    settings, faults = draft_settings(root)
+    if not (root / SETTINGS_FILE).is_file():
+        raise InputError(faults)
+    findings.faults += faults
+    hours = hours_in(day, settings.time_zone)
+    files = day_files(root, day, findings)
+    reader = Reader(root, settings, findings)
+    for path in filter(None, (root / SETTINGS_FILE, files.network)):
+        with findings.collecting():
+            reader.content(path)
+
+    tables, unreadable = {}, set(files.doubtful)
+    for name, table in TABLES.items():
+        if table.required and name not in (*files.standing, *files.daily, *files.doubtful):
+            unreadable.add(name)
+            remedy = f"Put it beside market.toml or in days/{day}."
+            findings.faults.append(Fault(f"{name}.csv", "This table is needed, and there is none.", remedy))
+        rows = _read_table(table, files, reader, day, hours)
+        if rows is None:
+            unreadable.add(name)
+        tables[name] = empty_frame(table).assign(daily=False) if rows is None else rows
+
+    check_names(Names(tables, frozenset(unreadable)), findings)
+    apply_rules(tables, unreadable, settings, hours, findings)
+    return Draft(day, settings, files, reader.file_hashes, tables, frozenset(unreadable))
+
+
+def _read_table(table: Table, files: DayFiles, reader: Reader, day: date, hours: int) -> pd.DataFrame | None:
+    findings, layers, nothing = reader.findings, [], empty_frame(table)
+    for paths, read in (files.standing, reader.standing), (files.daily, reader.dated):
+        with findings.collecting():
+            layers.append(read(paths[table.name], table, day) if table.name in paths else nothing)
+    if len(layers) < 2:
+        return None
+    with findings.collecting():
+        rows = rows_in_force(table, *layers)
+        if hours == 25 and table.name != "demand":
+            refuse_24_hours(table, rows, findings)
+        rows = by_hour(table, rows, hours, findings)
+        if table.name == "demand":
+            refuse_missing_hours(table, rows, hours, findings)
+        return rows
+    return None

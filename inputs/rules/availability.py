@@ -1,0 +1,52 @@
+"""Each resource's limits and commitment in each hour."""
+
+import numpy as np
+import pandas as pd
+
+from inputs.findings import Findings
+from inputs.limits import MAX_ROWS, check_limit
+
+
+def complete_availability(given: pd.DataFrame, resources: pd.DataFrame, hours: int, findings: Findings) -> pd.DataFrame:
+    """A row for every resource and hour. `given` has the overrides of each, from the weakest to the strongest."""
+    if len(resources):
+        check_limit(resources["file"].iloc[0], len(resources) * hours, MAX_ROWS, "rows, counting one for each hour")
+    resources = resources.drop_duplicates("resource")
+    rows = resources[given.columns.drop("hour")].take(np.repeat(np.arange(len(resources)), hours))
+    rows = rows.assign(hour=np.tile(np.arange(1, hours + 1), len(resources)))[given.columns].reset_index(drop=True)
+    owner = pd.Index(resources["resource"]).get_indexer(given["resource"])
+    given = given[owner >= 0]
+    if given.empty:
+        return rows
+    target = owner[owner >= 0] * hours + given["hour"].to_numpy() - 1
+
+    def override(columns: list[str], filled: pd.Series) -> np.ndarray:
+        """Returns for each row the position in `given` that it took, or -1."""
+        strongest = np.full(len(rows), -1)
+        np.maximum.at(strongest, target[filled], np.flatnonzero(filled))
+        for column in columns:
+            rows[column] = np.where(strongest >= 0, given[column].to_numpy()[strongest], rows[column].to_numpy())
+        return strongest
+
+    low_from = override(["min_mw"], given["min_mw"].notna())
+    high_from = override(["max_mw"], given["max_mw"].notna())
+    commitment_from = override(["commitment"], given["commitment"] != "")
+    override(["faulty"], given["faulty"])
+    override(["file", "row"], given[["min_mw", "max_mw"]].notna().any(axis=1))
+
+    # A derate to below the minimum leaves no output to run at. It overrules a standing `on` only as an outage, to 0.
+    crossed = rows["min_mw"] > rows["max_mw"]
+    outage = (rows["max_mw"] == 0) & (high_from > commitment_from)
+    stopped = crossed & (high_from > low_from) & (rows["max_mw"] >= 0) & ((rows["commitment"] == "economic") | outage)
+    findings.remark(
+        rows[stopped & (rows["max_mw"] > 0)], "{resource} is off in hour {hour}: max_mw is below its min_mw."
+    )
+    rows.loc[stopped, "commitment"] = "off"
+    findings.refuse(
+        rows[crossed & (rows["commitment"] != "off")],
+        None,
+        "In hour {hour}, {resource} has min_mw {min_mw} above max_mw {max_mw}.",
+        "Correct one, or set commitment to off.",
+    )
+    rows["min_mw"] = np.minimum(rows["min_mw"], rows["max_mw"])
+    return rows

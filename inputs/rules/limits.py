@@ -1,0 +1,51 @@
+"""Rules of constraints, contingencies and controlled flows."""
+
+import pandas as pd
+
+from inputs.findings import Findings
+from inputs.settings import Settings
+
+
+def checked_constraints(rows: pd.DataFrame, settings: Settings, findings: Findings) -> pd.DataFrame:
+    problem = "{constraint} has min_mw {min_mw} above max_mw {max_mw}."
+    findings.refuse(rows[rows["min_mw"] > rows["max_mw"]], "min_mw", problem, "Correct one.")
+    return rows.assign(shortage_cost=rows["shortage_cost"].fillna(settings.transmission_shortage_cost))
+
+
+def check_terms(terms: pd.DataFrame, constraints: pd.DataFrame, findings: Findings) -> None:
+    findings.refuse(
+        terms.assign(count=(count := (terms[["branch", "bus", "location"]] != "").sum(axis=1)))[count != 1],
+        None,
+        "This term of {constraint} fills {count} of branch, bus and location.",
+        "Fill exactly one, and give each term a row.",
+    )
+    bare = constraints[~constraints["constraint"].isin(terms["constraint"])].drop_duplicates("constraint")
+    findings.refuse(bare, "constraint", "{constraint} has no terms.", "Say what it limits in constraint_terms.")
+
+
+def check_cases(contingencies: pd.DataFrame, products: pd.DataFrame, findings: Findings) -> None:
+    nothing = (contingencies["branch"] == "") & (contingencies["resource"] == "")
+    findings.refuse(contingencies[nothing], None, "{contingency} loses nothing here.", "Name a branch or a resource.")
+    findings.refuse(
+        contingencies[contingencies["contingency"].isin(products.loc[products["deployed"] > 0, "product"])],
+        "contingency",
+        "{contingency} is also the name of a reserve product's deployment scenario.",
+        "Rename the contingency.",
+    )
+    findings.refuse(
+        products.loc[[len(name.replace(",", " ").replace(";", " ").split()) > 1 for name in products["product"]]],
+        "product",
+        "{product} holds a space, comma or semicolon, which separate the products in reserve_demand.",
+        "Join its words with _.",
+    )
+
+
+def check_controlled_flows(rows: pd.DataFrame, findings: Findings) -> None:
+    placed = rows["location"] != ""
+    problem = "{branch} carries a share of {share}, but of no location."
+    findings.refuse(rows[~placed & (rows["share"] != 0)], "location", problem, "Name the one whose import it shares.")
+    findings.remark(rows[placed & (rows["share"] == 0)], "{branch} has no share, so it carries nothing of {location}.")
+    findings.remark(
+        rows[~placed & rows["branch"].isin(rows.loc[placed, "branch"])],
+        "{branch} has no location in hour {hour}: a row with an hour replaces the whole hourless row.",
+    )

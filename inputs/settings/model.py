@@ -1,0 +1,63 @@
+"""Every key of market.toml, with its reader and its default."""
+
+from dataclasses import MISSING, dataclass, field
+from datetime import time
+from typing import Any
+
+from inputs.settings import values
+from inputs.settings.values import keyword, number
+
+_PRESET_KEYS = ("time_zone", "reference", "losses", "loss_fallback", "external_losses", "fast_start")
+PRESETS: dict[str, dict[str, Any]] = {
+    rules: dict(zip(_PRESET_KEYS, defaults, strict=True))
+    for rules, defaults in {
+        "miso": ("Etc/GMT+5", "load", "ac", "dc", "ignored", True),
+        "nyiso": ("America/New_York", "slack", "ac", "dc", "tie_weighted", True),
+        "caiso": ("America/Los_Angeles", "load", "ac", "average", "ignored", False),
+    }.items()
+}
+
+
+def _key(read: values.Reader, default: object = MISSING) -> Any:
+    return field(default=default, metadata={"read": read})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A market's settings. Those without a default, but for `name` and `rules`, come from the preset."""
+
+    name: str = _key(values.text)
+    rules: str = _key(keyword(*PRESETS))
+    time_zone: str = _key(values.time_zone)
+    reference: str = _key(values.reference)  # "load", "slack" or a bus
+    losses: str = _key(keyword("ac", "dc", "average", "none"))
+    loss_fallback: str = _key(keyword("dc", "average"))
+    external_losses: str = _key(keyword("ignored", "tie_weighted"))
+    fast_start: bool = _key(values.flag)
+
+    contingencies: str = _key(keyword("listed", "all"), "listed")
+    transmission_shortage_cost: float = _key(number(0.01, 1e7), 4000.0)
+    value_of_lost_load: float = _key(number(0.01, 1e7), 10000.0)
+    surplus_cost: float = _key(number(0, 1e7), 1000.0)
+    loss_tolerance: float = _key(number(1e-9, 0.5), 0.001)
+    average_loss_factor: float = _key(number(0, 0.5), 0.025)
+    loop_flow_days: int = _key(number(1, 366, whole=True), 30)
+    initial_state: str = _key(keyword("previous_day", "inputs"), "previous_day")
+    mip_gap: float = _key(number(0, 1), 0.005)
+    time_limit_s: float = _key(number(0, 1e7), 1200.0)
+
+    run_at: time = _key(values.time_of_day, time(10, 30))
+    publish_by: time = _key(values.time_of_day, time(13, 30))
+    deadline_time_zone: str = _key(values.time_zone, "America/New_York")
+    deadline_margin_s: float = _key(number(0, 86400), 600.0)
+    settle_s: float = _key(number(0, 86400), 30.0)
+    keep_days: int = _key(number(0, 36500, whole=True), 14)
+    alert_webhook: str | None = _key(values.web_address, None)
+
+    spike_ratio: float = _key(number(1, 1e6), 3.0)
+    spike_floor: float = _key(number(0, 1e7), 100.0)
+    spike_days: int = _key(number(1, 366, whole=True), 7)
+    weight_jump: float = _key(number(0, 1), 0.2)
+
+    encoding: str | None = _key(values.code_page, None)
+    decimal_mark: str | None = _key(values.decimal_mark, None)

@@ -1,0 +1,104 @@
+"""Readers of one setting's value. Each raises ValueError with what the value should be."""
+
+import math
+import re
+import zoneinfo
+from collections.abc import Callable
+from datetime import time
+from urllib.parse import urlsplit
+
+from inputs.spelling import FLAGS, clean_name, listed, nearest, squash
+
+Reader = Callable[[object], object]
+
+
+def text(value: object) -> str:
+    name = clean_name(str(value))
+    if isinstance(value, bool | list | dict) or not name:
+        raise ValueError("Give a name, in quotes.")
+    return name
+
+
+def keyword(*choices: str) -> Reader:
+    def read(value: object) -> str:
+        for choice in choices:
+            if isinstance(value, str) and squash(value) == squash(choice):
+                return choice
+        raise ValueError(f"Use {listed(choices)}.")
+
+    return read
+
+
+def flag(value: object) -> bool:
+    try:
+        return FLAGS[clean_name(str(value)).lower()]
+    except KeyError:
+        raise ValueError("Use true or false.") from None
+
+
+def number(low: float, high: float, whole: bool = False) -> Reader:
+    def read(value: object) -> float:
+        try:
+            found = float(str(value))
+        except ValueError:
+            found = math.nan
+        if not low <= found <= high or (whole and not found.is_integer()):
+            kind = "whole number" if whole else "number"
+            raise ValueError(f"Give a {kind} from {low:.10g} to {high:.10g}, with no unit or thousands separator.")
+        return int(found) if whole else found
+
+    return read
+
+
+def reference(value: object) -> str:
+    name = text(value)
+    return name.lower() if name.lower() in ("load", "slack") else name
+
+
+def time_zone(value: object) -> str:
+    name = str(value).strip().replace(" ", "_")
+    if re.fullmatch(r"(?i)(gmt|utc)[+-]0*[1-9].*", name):
+        raise ValueError("Use an IANA name. Their signs are reversed: five hours behind UTC is Etc/GMT+5.")
+    if re.fullmatch(r"UTC|[A-Z][a-z]+(/[A-Z][a-z]+(_[A-Z][a-z]+)*)+|Etc/GMT[+-]\d+", name):
+        try:  # the usual spellings are tried first, since listing all the zones is slow
+            return zoneinfo.ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            pass
+    zones = {zone.lower(): zone for zone in zoneinfo.available_timezones() - {"localtime", "Factory"}}
+    if name.lower() in zones:
+        return zones[name.lower()]
+    raise ValueError(f"Use an IANA name, such as {nearest(name, zones.values()) or 'America/New_York'}.")
+
+
+def time_of_day(value: object) -> time:
+    match = re.fullmatch(r"(\d{1,2})(?::([0-5]\d)(?::00)?)? ?(?:([ap])\.?m\.?)?", str(value).strip().lower())
+    if match and (match[2] or match[3]):
+        hour, minute = int(match[1]), int(match[2] or 0)
+        if match[3] and 1 <= hour <= 12:
+            return time(hour % 12 + 12 * (match[3] == "p"), minute)
+        if not match[3] and hour < 24:
+            return time(hour, minute)
+    raise ValueError('Give hours and minutes, such as "13:30".')
+
+
+def web_address(value: object) -> str | None:
+    address = str(value).strip()
+    if address and not (re.fullmatch(r"(?i)https?://\S+", address) and urlsplit(address).hostname):
+        raise ValueError("Give an address that begins with http:// or https://.")
+    return address or None
+
+
+def code_page(value: object) -> str:
+    name = str(value).strip()
+    try:
+        if b"a,1\n".decode(name) == "a,1\n":
+            return name
+    except (LookupError, ValueError):
+        pass
+    raise ValueError("Name a code page, such as cp1251 or cp932. UTF-8 and UTF-16 need no setting.")
+
+
+def decimal_mark(value: object) -> str:
+    if value not in (".", ","):
+        raise ValueError('Use "." or ",".')
+    return str(value)

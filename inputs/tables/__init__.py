@@ -1,0 +1,1 @@
+"""The tables of a market folder: their schemas, and how standing, daily and hourly rows combine."""

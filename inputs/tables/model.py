@@ -1,0 +1,76 @@
+"""The terms in which a table's schema is declared."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from inputs.limits import MAX_MAGNITUDE
+
+EVERY_HOUR = 0  # the `hour` of an hourless row, until it is repeated for each hour
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Literal["name", "names", "keyword", "flag", "number", "hour"]
+    default: str | float | None = None  # what an empty cell stands for; None if it may not be empty
+    refers_to: str | None = None  # a key of inputs.references.TARGETS
+    choices: tuple[str, ...] = ()
+    unit: str = ""
+    low: float = -MAX_MAGNITUDE
+    high: float = MAX_MAGNITUDE
+
+    @property
+    def required(self) -> bool:
+        return self.default is None
+
+    @property
+    def is_text(self) -> bool:
+        return self.kind in ("name", "names", "keyword")
+
+    def optional(self, default: str | float | None = None) -> "Column":
+        """The same column, where an empty cell stands for `default`, or else for "" or NaN."""
+        return replace(self, default=("" if self.is_text else math.nan) if default is None else default)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: tuple[Column, ...]
+    key_length: int = 1  # the first columns are the key, by which daily and hourly rows replace others
+    within_key: tuple[str, ...] = ()  # what tells apart the rows of one key and hour
+    across: tuple[str, ...] = ()  # one column an hour stands for the first of these that the file lacks
+    by_cell: bool = False  # rows override cell by cell
+    required: bool = False
+
+    @property
+    def key(self) -> list[str]:
+        return [column.name for column in self.columns[: self.key_length]]
+
+    @property
+    def hourly(self) -> bool:
+        return HOUR in self.columns
+
+    @property
+    def identity(self) -> list[str]:
+        """The columns that no two rows of a file may share. Rows are sorted by them."""
+        return [*self.key, *["hour"] * self.hourly, *self.within_key]
+
+
+HOUR = Column("hour", "hour", EVERY_HOUR)
+
+
+def name(column: str, refers_to: str | None = None) -> Column:
+    return Column(column, "name", refers_to=refers_to)
+
+
+def keyword(column: str, *choices: str) -> Column:
+    return Column(column, "keyword", choices=choices)
+
+
+def flag(column: str, default: float) -> Column:
+    return Column(column, "flag", default)
+
+
+def number(column: str, unit: str, low: float = -MAX_MAGNITUDE, high: float = MAX_MAGNITUDE) -> Column:
+    return Column(column, "number", unit=unit, low=low, high=high)

@@ -1,0 +1,70 @@
+"""The Dagster instance of a market: embedded in its folder, unless the user has set up another."""
+
+import json
+import os
+from pathlib import Path
+
+import dagster as dg
+from filelock import FileLock
+
+from assets.places import lock_file, own_folder
+from orchestration import tags
+from orchestration.environment import MARKET_VARIABLE, cores
+
+
+def dagster_home(root: Path) -> Path:
+    """DAGSTER_HOME counts only together with a DAYAHEAD_MARKET that names this market: it may be another project's."""
+    home, market = os.environ.get("DAGSTER_HOME"), os.environ.get(MARKET_VARIABLE)
+    if home and market and Path(market).resolve() == root.resolve():
+        return Path(home).expanduser().resolve()
+    return _embedded_home(root)
+
+
+def open_instance(root: Path) -> dg.DagsterInstance:
+    home = dagster_home(root)
+    with FileLock(lock_file(root, "instance")):  # two first runs must not both create its tables
+        if home == _embedded_home(root):
+            _configure(home)
+        return dg.DagsterInstance.from_config(str(home))
+
+
+def _embedded_home(root: Path) -> Path:
+    return own_folder(root).resolve() / "dagster"
+
+
+def _configure(home: Path) -> None:
+    """Always ours: the file can name code to load, and the folder may have come from someone else."""
+    path = home / "dagster.yaml"
+    text = f"# Written by dayahead at each start.\n{json.dumps(_settings(), indent=2)}\n".encode()
+    if not path.exists() or path.read_bytes() != text:
+        home.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(".draft")
+        draft.write_bytes(text)
+        draft.replace(path)
+
+
+def _settings() -> dict:
+    return {
+        "telemetry": {"enabled": False},
+        "nux": {"enabled": False},
+        "compute_logs": {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"},
+        "run_coordinator": {
+            "module": "orchestration.coordinator",
+            "class": "MarketRunCoordinator",
+            "config": {
+                "max_concurrent_runs": cores() + 1,  # one more than backfills may take, for the daily run
+                "dequeue_interval_seconds": 2,
+                "tag_concurrency_limits": [
+                    {"key": tags.BACKFILL, "limit": cores()},
+                    {"key": tags.TURN, "value": "waiting", "limit": 0},
+                ],
+            },
+        },
+        # Assets retry their own passing faults. A run is retried whole only when its process died.
+        "run_retries": {"enabled": True, "max_retries": 2, "retry_on_asset_or_op_failure": False},
+        "run_monitoring": {"enabled": True, "start_timeout_seconds": 600, "poll_interval_seconds": 60},
+        "retention": {
+            "schedule": {"purge_after_days": 400},
+            "sensor": {"purge_after_days": {"skipped": 1, "failure": 30, "success": 400}},
+        },
+    }

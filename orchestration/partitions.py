@@ -1,0 +1,69 @@
+"""The days that Dagster knows of, and the settings that the definitions are built from."""
+
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from assets.deadline import run_time, tomorrow
+from assets.places import own_folder
+from inputs.settings import SETTINGS_FILE, Settings, draft_settings
+
+_MARGIN = timedelta(days=7)  # so that the first day's state estimate has a partition
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """All that the definitions depend on. When it changes, they are loaded again."""
+
+    first_day: date
+    days_ahead: int  # how far past today, in the market's zone, the partitions go
+    time_zone: str
+    run_at: time
+    deadline_time_zone: str
+    loop_flow_days: int
+
+
+def working_settings(root: Path) -> Settings:
+    """The market's settings, or the last good ones while market.toml has a fault.
+
+    A run refuses the faulty file. The schedule and the alerts must go on, or nobody would hear of that.
+    """
+    settings, faults = draft_settings(root)
+    given, kept = root / SETTINGS_FILE, own_folder(root) / SETTINGS_FILE
+    if faults:
+        return draft_settings(kept.parent)[0] if kept.exists() else settings
+    with suppress(OSError):
+        if not kept.exists() or kept.read_bytes() != given.read_bytes():
+            kept.parent.mkdir(exist_ok=True)
+            shutil.copy(given, kept)
+    return settings
+
+
+def read_calendar(root: Path, also: Iterable[date] = ()) -> Calendar:
+    """A calendar that spans today, tomorrow, every day with a folder and the days in `also`."""
+    settings, now = working_settings(root), datetime.now(UTC)
+    zone = ZoneInfo(settings.time_zone)
+    today, next_day = now.astimezone(zone).date(), tomorrow(settings, now)
+    days = [today, next_day, *also, *days_with_folders(root)]
+    # Far west of the deadline's zone, the day that the schedule prices is still two days off.
+    ahead = max(1, (max(days) - today).days, (next_day - run_time(settings, next_day).astimezone(zone).date()).days)
+    return Calendar(
+        min(days) - _MARGIN,
+        ahead,
+        settings.time_zone,
+        settings.run_at,
+        settings.deadline_time_zone,
+        settings.loop_flow_days,
+    )
+
+
+def days_with_folders(root: Path) -> list[date]:
+    days = []
+    for folder in root.glob("days/????-??-??"):
+        with suppress(ValueError):
+            days.append(date.fromisoformat(folder.name))
+    return [day for day in days if 1970 <= day.year < 2200]

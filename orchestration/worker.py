@@ -1,0 +1,22 @@
+"""The Celery app of a worker: dagster-celery's, on the Redis that DAYAHEAD_REDIS_URL names."""
+
+import os
+
+from orchestration.environment import set_defaults
+
+set_defaults()
+
+import dagster_celery.app  # noqa: E402  (numpy reads the defaults as it loads)
+
+import orchestration.day_process  # noqa: E402, F401  (loaded once, for every run's process to share)
+
+app = dagster_celery.app.app
+app.conf.update(
+    broker_url=os.environ["DAYAHEAD_REDIS_URL"],
+    result_backend=os.environ["DAYAHEAD_REDIS_URL"],
+    worker_max_tasks_per_child=1,  # a process a day returns its memory
+    worker_prefetch_multiplier=1,
+    # A day is claimed only by a free slot. Dagster, not the broker, repeats one whose worker died.
+    worker_disable_prefetch=True,
+    task_acks_late=False,
+)

@@ -1,0 +1,118 @@
+"""The cells under a posted file's header, read as names, numbers and times."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from inputs.cells.numbers import Readings, decimal_mark, read_numbers
+from inputs.clock import readings
+from inputs.errors import Fault, InputError
+from inputs.sheets import Sheet
+from inputs.spelling import clean_name, quoted
+from quality.posted.names import unguarded
+
+_STAMP = (
+    r"^(?P<day>.*?)(?:[Tt,\s]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)?\s*"
+    r"(?P<half>[AaPp])?\.?[Mm]?\.?\s*(?P<offset>Z|UTC|GMT|[+-]\d\d:?\d\d)?)?$"
+)
+_SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
+
+
+@dataclass(frozen=True)
+class Table:
+    file: str
+    sheet: Sheet
+    rows: np.ndarray  # positions in the sheet
+    columns: dict[str, int]  # by our name for each
+    numeric: tuple[str, ...]  # the columns with prices, which share one decimal mark
+    header_row: int
+
+    def text(self, column: str) -> pd.Series:
+        """Indexed by row number."""
+        return pd.Series(self._cells(column).to_numpy(zero_copy_only=False), self.rows + 1, name=column)
+
+    def names(self, column: str) -> pd.Series:
+        cells = self.text(column)
+        self.require(cells, cells != "", "The name is missing.", "Fill it in, or remove the row.")
+        return cells.map({text: unguarded(clean_name(text)) for text in cells.unique()})
+
+    def numbers(self, column: str) -> pd.Series:
+        """NaN for an empty cell, and for a column that is not there."""
+        if column not in self.columns:
+            return pd.Series(np.nan, self.rows + 1)
+        cells, read = self.text(column), self._readings[column]
+        if self._mark is None:
+            self.require(cells, ~read.ambiguous, "{} is ambiguous.", "Save the file with decimal points.")
+        values = read.comma if self._mark == "," else read.point
+        self.require(cells, (abs(values) < 1e9) | (cells == ""), "{} is not a price.", "Download the file again.")
+        return pd.Series(values, cells.index)
+
+    def times(self, column: str, zone: str) -> pd.Series:
+        """Clock times in `zone`. One with an offset of its own is brought there."""
+        cells = self.text(column)
+        distinct = pd.Series(cells.unique())
+        parts = distinct.str.extract(_STAMP)
+        hour, half = parts["hour"].astype(float).fillna(0), parts["half"].fillna("").str.lower()
+        hour = hour.where(half == "", hour % 12 + 12 * (half == "p"))
+        seconds = 3600 * hour + 60 * parts["minute"].astype(float).fillna(0) + parts["second"].astype(float).fillna(0)
+        times = self._days(parts["day"].fillna("")) + pd.to_timedelta(seconds.where(hour < 24), "s")
+        given = parts["offset"].dropna().str.replace("Z|UTC|GMT", "+0000", regex=True).str.replace(":", "")
+        ahead = pd.to_timedelta(given.str[:3].astype(int) * 60 + (given.str[0] + given.str[3:]).astype(int), "min")
+        times[given.index] = (times[given.index] - ahead).dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
+        found = cells.map(pd.Series(times.dt.round("s").to_numpy(), distinct))
+        self.require(cells, found.notna(), "{} is not a date and time.", "Download the file again.")
+        remedy = "Give a day-ahead file: real-time prices are not read."
+        self.require(cells, found == found.dt.floor("h"), "{} is not the start of an hour.", remedy)
+        return found
+
+    def require(self, cells: pd.Series, good: pd.Series | np.ndarray, problem: str, remedy: str) -> None:
+        """A `{}` in `problem` stands for the cell."""
+        for row, text in cells[~np.asarray(good)].head(1).items():
+            heading = self.sheet.columns[self.columns[cells.name]][self.header_row].as_py()
+            raise InputError(Fault(self.file, problem.format(quoted(text)), remedy, int(row), heading))
+
+    def _days(self, texts: pd.Series) -> pd.Series:
+        """The ISOs put the month first. A file saved abroad shows that it does not by a day past the twelfth."""
+        options = {text: sorted(readings(_with_century(text))) for text in texts.unique()}
+        leading = {text: int(head) for text in options if (head := text[:2].rstrip("/.-")).isdecimal()}
+        day_first = any(
+            "." in text or (len(days) == 1 and days[0].day == leading[text] > 12 and not text[:4].isdecimal())
+            for text, days in options.items()
+            if text in leading and days
+        )
+        chosen = {
+            text: next((day for day in days if leading.get(text) == (day.day if day_first else day.month)), days[0])
+            for text, days in options.items()
+            if days
+        }
+        serial = pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
+        counted = _SPREADSHEET_EPOCH + pd.to_timedelta(serial.where(serial.between(30_000, 80_000)), "D").dt.round(
+            "min"
+        )
+        return pd.to_datetime(texts.map(chosen)).fillna(counted)
+
+    def _cells(self, column: str) -> pa.Array:
+        return self.sheet.columns[self.columns[column]].take(self.rows)
+
+    @cached_property
+    def _readings(self) -> dict[str, Readings]:
+        stored = self.sheet.is_number
+        return {
+            column: read_numbers(
+                self._cells(column), "$/MWh", stored[self.columns[column]][self.rows] if stored else None
+            )
+            for column in self.numeric
+            if column in self.columns
+        }
+
+    @cached_property
+    def _mark(self) -> str | None:
+        return decimal_mark(list(self._readings.values()), self.sheet.decimal_mark, None)
+
+
+def _with_century(text: str) -> str:
+    return re.sub(r"^(\d{1,2}[/.-]\w{1,3}[/.-])(\d\d)$", r"\g<1>20\2", text)

@@ -1,0 +1,86 @@
+"""One revision of a day, as the review page sees it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+COMPONENTS = {"energy": "Energy", "congestion": "Congestion", "loss": "Loss", "ghg": "GHG"}
+
+# The published views that the page needs: of a day that it compares with, and of the day itself.
+COMPARED_VIEWS = ("publications", "input_files", "prices", "binding_constraints", "hourly_totals")
+REVIEWED_VIEWS = (*COMPARED_VIEWS, "checks", "schedules", "reserve_prices", "settlements")
+
+
+@dataclass(frozen=True)
+class ReviewedDay:
+    """Frames by the name of their published view, with times in the market's zone."""
+
+    views: Mapping[str, pd.DataFrame]
+
+    @cached_property
+    def record(self) -> pd.Series:
+        """Its row of `publications`."""
+        return self.views["publications"].iloc[0]
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        return dict(json.loads(self.record["settings"]))
+
+    @property
+    def day(self) -> str:
+        return f"{self.record['operating_day']:%Y-%m-%d}"
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        """`hourly_totals` by hour."""
+        return self.views["hourly_totals"].set_index("hour").sort_index()
+
+    @cached_property
+    def location_types(self) -> pd.Series:
+        first = self.views["prices"].iloc[np.unique(self._location_codes[0], return_index=True)[1]]
+        return first.set_index("location")["location_type"]
+
+    @cached_property
+    def aggregates(self) -> pd.Index:
+        """Hubs and zones, then interfaces and scheduling points."""
+        listed = self.location_types[~self.location_types.isin(["bus", "resource"])].sort_index()
+        return listed.index[np.argsort(~listed.isin(["hub", "zone"]).to_numpy(), kind="stable")]
+
+    @cached_property
+    def prices(self) -> dict[str, pd.DataFrame]:
+        """[location x hour] for `lmp` and each component. What a held day lacks, or has as infinity, is NaN."""
+        rows, (codes, locations) = self.views["prices"], self._location_codes
+        grids = {}
+        for name in ("lmp", *COMPONENTS):
+            grid = np.full((len(locations), len(self.totals)), np.nan)
+            grid[codes, rows["hour"].to_numpy() - 1] = rows[name].to_numpy(float, na_value=np.nan)
+            grid[np.isinf(grid)] = np.nan
+            grids[name] = pd.DataFrame(grid, locations, self.totals.index)
+        return grids
+
+    @cached_property
+    def components(self) -> dict[str, str]:
+        """The components worth a column: GHG only where it is priced."""
+        has_ghg = (self.prices["ghg"].abs() > 0).any(axis=None)
+        return {name: label for name, label in COMPONENTS.items() if has_ghg or name != "ghg"}
+
+    def bus_mean(self, name: str) -> pd.Series:
+        """The plain mean of a price or a component over the buses, by hour."""
+        return self.prices[name][self.location_types == "bus"].mean()
+
+    @cached_property
+    def binding(self) -> pd.DataFrame:
+        """`binding_constraints`, with a `label` that names the constraint and its case."""
+        rows = self.views["binding_constraints"].astype({"constraint_name": object, "contingency": object})
+        after = rows["contingency"].map(lambda name: "" if pd.isna(name) else f" after {name}").astype(object)
+        return rows.assign(label=rows["constraint_name"] + after)
+
+    @cached_property
+    def _location_codes(self) -> tuple[np.ndarray, pd.Index]:
+        codes, locations = pd.factorize(self.views["prices"]["location"])
+        return codes, pd.Index(locations, dtype=object)

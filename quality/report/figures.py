@@ -1,0 +1,89 @@
+"""Plotly figures by hour, as plain data. Plotly's Python classes would add a second to every run."""
+
+import html
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from math import isfinite
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from quality.report.blocks import Figure
+
+COLOURS = ("#4269d0", "#efb118", "#ff725c", "#6cc5b0", "#3ca951", "#ff8ab7", "#a463f2", "#97bbf5", "#9c6b4e", "#17707d")
+INK = "#1c2430"
+RISING = ("#fffbe6", "#fdd27a", "#f58b45", "#cf3f3a", "#6d1041")
+AROUND_ZERO = ("#1d4f91", "#7fb2dc", "#f7f7f7", "#f2a071", "#a5172a")
+
+_LONGEST_LABEL = 44
+_ROW_PX = 16
+_MOST_ROW_LABELS = 36
+
+Trace = dict[str, Any]
+
+
+def label(name: object) -> str:
+    """A user's name as Plotly must get it, since it reads tags and links in any text."""
+    text, half = str(name), _LONGEST_LABEL // 2
+    return html.escape(text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[1 - half :]}", quote=False)
+
+
+def line(name: object, by_hour: pd.Series, colour: str, dash: str = "solid") -> Trace:
+    style = {"color": colour, "width": 2, "dash": dash, "shape": "hvh"}
+    return _trace(name, by_hour) | {"type": "scatter", "mode": "lines", "line": style}
+
+
+def lines(rows: pd.DataFrame) -> list[Trace]:
+    return [line(name, row, colour) for (name, row), colour in zip(rows.iterrows(), cycle(COLOURS))]
+
+
+def bars(rows: pd.DataFrame, colours: Iterable[str]) -> list[Trace]:
+    """A stack of [name x hour], with what is negative below the axis."""
+    return [
+        _trace(name, row) | {"type": "bar", "marker": {"color": colour}}
+        for (name, row), colour in zip(rows.iterrows(), colours, strict=False)
+    ]
+
+
+def by_hour(traces: list[Trace], unit: str) -> Figure:
+    layout = {
+        "yaxis": {"title": {"text": unit}, "hoverformat": ",.2f", "tickformat": ",~f", "gridcolor": "#e6e9ee"},
+        "barmode": "relative",
+        "hovermode": "x unified",
+        "height": 380,
+    }
+    return {"data": traces, "layout": layout}
+
+
+def heat_map(
+    values: np.ndarray, rows: Sequence[str], cells: np.ndarray, colours: Sequence[str], span: tuple[float, float]
+) -> Figure:
+    """[row x hour] in $/MWh, first row on top. `cells` names what each cell stands for. Texts come from `label`."""
+    ticks = np.unique(np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROW_LABELS)).round().astype(int)).tolist()
+    trace = {
+        "type": "heatmap",
+        "x": list(range(1, values.shape[1] + 1)),
+        "z": [_numbers(row) for row in values],
+        "text": cells.tolist(),
+        "hovertemplate": "%{text}<br>hour %{x}: %{z:,.2f} $/MWh<extra></extra>",
+        "hoverongaps": False,
+        "colorscale": [[step / (len(colours) - 1), colour] for step, colour in enumerate(colours)],
+        "zmin": span[0],
+        "zmax": span[1],
+        "colorbar": {"title": {"text": "$/MWh"}, "thickness": 12, "outlinewidth": 0},
+    }
+    names = {"tickvals": ticks, "ticktext": [rows[tick] for tick in ticks], "ticks": "outside"}
+    layout = {
+        "yaxis": names | {"autorange": "reversed", "showgrid": False, "zeroline": False},
+        "height": 90 + _ROW_PX * max(len(ticks), 6),
+    }
+    return {"data": [trace], "layout": layout}
+
+
+def _trace(name: object, by_hour: pd.Series) -> Trace:
+    return {"name": label(name), "x0": 1, "dx": 1, "y": _numbers(by_hour.to_numpy(float))}
+
+
+def _numbers(values: np.ndarray) -> list[float | None]:
+    return [value if isfinite(value) else None for value in (values.round(2) + 0.0).tolist()]

@@ -1,0 +1,117 @@
+"""What moved since the day before, and since the revision before."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from quality.report import figures
+from quality.report.blocks import CHANGE, HALF_CENT, PRICE, TEXT, WHOLE, Chart, Section, Table, counted, table
+from quality.report.day import ReviewedDay
+
+_MOVERS = 10
+_NAMES_IN_A_SENTENCE = 8
+
+
+def since_day_before(day: ReviewedDay, before: ReviewedDay | None) -> Section:
+    anchor, title = "day-before", "Since the day before"
+    if before is None:
+        return Section(anchor, title, "The day before is not published.")
+    lead = f"Against {before.day}, revision {before.record['revision']}, in the same clock hours. "
+    blocks = _comparison(day, before, _earlier_prices(day, before))
+    return Section(anchor, title, lead + _constraint_changes(day, before), blocks)
+
+
+def since_revision_before(day: ReviewedDay, before: ReviewedDay | None, files: Mapping[str, str]) -> Section:
+    """`files` says of each input file that differs whether it was added, removed or changed."""
+    anchor, title = "revision-before", "Since the revision before"
+    if before is None:
+        return Section(anchor, title, "No earlier revision of this day is published.")
+    earlier = _earlier_prices(day, before)
+    moved = int(((day.prices["lmp"] - earlier).abs() >= HALF_CENT).sum().sum())
+    lead = f"Against revision {before.record['revision']}, {counted(moved, 'price')} of {earlier.size:,} moved "
+    lead += "by half a cent or more. "
+    lead += _sentence("Inputs that differ", [f"{file} ({how})" for file, how in files.items()]) or "No input differs. "
+    return Section(anchor, title, lead + _constraint_changes(day, before), _comparison(day, before, earlier))
+
+
+def _clock(day: ReviewedDay) -> pd.MultiIndex:
+    """Each hour's time on the clock, and whether the day has had that time before."""
+    clock_hour = day.totals["interval_start"].dt.hour
+    return pd.MultiIndex.from_arrays([clock_hour, clock_hour.duplicated()])
+
+
+def _on_our_clock(day: ReviewedDay, before: ReviewedDay, by_hour: pd.DataFrame) -> pd.DataFrame:
+    return by_hour.set_axis(_clock(before), axis=1).reindex(columns=_clock(day)).set_axis(day.totals.index, axis=1)
+
+
+def _earlier_prices(day: ReviewedDay, before: ReviewedDay) -> pd.DataFrame:
+    """The earlier prices of today's locations and hours. NaN where there was none."""
+    return _on_our_clock(day, before, before.prices["lmp"].reindex(day.prices["lmp"].index))
+
+
+def _comparison(day: ReviewedDay, before: ReviewedDay, earlier: pd.DataFrame) -> tuple[Chart | Table, ...]:
+    then = _on_our_clock(day, before, before.bus_mean("lmp").to_frame().T).iloc[0]
+    traces = [
+        figures.line("Before", then, "#8d97a5", "dot"),
+        figures.line("Now", day.bus_mean("lmp"), figures.COLOURS[0]),
+    ]
+    blocks: list[Chart | Table] = [
+        Chart("Mean bus price", {"": figures.by_hour(traces, "$/MWh")}),
+        _side_by_side("The day in figures", "Figure", _figures(before), _figures(day)),
+    ]
+    if len(names := day.aggregates):
+        means = (one.prices["lmp"].reindex(names).mean(axis=1) for one in (before, day))
+        blocks.append(_side_by_side("Mean hub and zone prices, $/MWh", "Location", *means))
+    return (*blocks, *_movers(day.prices["lmp"], earlier))
+
+
+def _figures(day: ReviewedDay) -> pd.Series:
+    sums = day.totals.sum(numeric_only=True)
+    return pd.Series(
+        {
+            "Locations": len(day.location_types),
+            "Mean bus price, $/MWh": day.bus_mean("lmp").mean(),
+            "Lowest price, $/MWh": day.prices["lmp"].min().min(),
+            "Highest price, $/MWh": day.prices["lmp"].max().max(),
+            "Fixed demand, MWh": sums["demand_mw"],
+            "Losses, MWh": sums["losses_mw"],
+            "Unserved, MWh": sums["unserved_mw"],
+            "Total cost, $": day.record["total_cost"],
+            "Congestion rent, $": sums["congestion_rent"],
+            "Cost of reserves, $": sums["reserve_cost"],
+        }
+    )
+
+
+def _side_by_side(title: str, heading: str, then: pd.Series, now: pd.Series) -> Table:
+    return table(title, {heading: (now.index, TEXT)} | _change(then, now))
+
+
+def _change(then: pd.Series, now: pd.Series) -> dict[str, tuple[pd.Series, str]]:
+    return {"Before": (then, PRICE), "Now": (now, PRICE), "Change": (now - then, CHANGE)}
+
+
+def _movers(lmp: pd.DataFrame, earlier: pd.DataFrame) -> list[Table]:
+    """Each location's largest move."""
+    size = (lmp - earlier).abs().fillna(0).to_numpy()
+    rows = np.argsort(-size.max(axis=1).round(6), kind="stable")[:_MOVERS]
+    rows = rows[size[rows].max(axis=1) >= HALF_CENT]
+    hours = size[rows].argmax(axis=1)
+    then, now = (pd.Series(grid.to_numpy()[rows, hours]) for grid in (earlier, lmp))
+    columns = {"Location": (lmp.index[rows], TEXT), "Hour": (pd.Index(hours + 1), WHOLE)} | _change(then, now)
+    return [table("Largest moves, $/MWh", columns)] if len(rows) else []
+
+
+def _constraint_changes(day: ReviewedDay, before: ReviewedDay) -> str:
+    now, then = (
+        one.binding.groupby("label")["shadow_price"].sum().sort_values(ascending=False).index for one in (day, before)
+    )
+    new, gone = list(now.difference(then, sort=False)), list(then.difference(now, sort=False))
+    return (_sentence("Newly binding", new) + _sentence("No longer binding", gone)).strip()
+
+
+def _sentence(opening: str, names: list[str]) -> str:
+    rest = len(names) - _NAMES_IN_A_SENTENCE
+    more = f" and {rest:,} more" if rest > 0 else ""
+    return f"{opening}: {', '.join(names[:_NAMES_IN_A_SENTENCE])}{more}. " if names else ""

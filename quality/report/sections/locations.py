@@ -1,0 +1,70 @@
+"""Every location in every hour: a heat map, and the extremes."""
+
+import numpy as np
+import pandas as pd
+
+from quality.report import figures
+from quality.report.blocks import PRICE, TEXT, WHOLE, Chart, Figure, Section, Table, counted, table
+from quality.report.day import ReviewedDay
+
+MOST_BANDS = 190  # three pixels each
+
+_EXTREMES = 8
+_CLIPPED_PERCENT = 1
+
+
+def locations(day: ReviewedDay) -> Section:
+    # Energy is the same over a whole area, so its map would show nothing that the price's does not.
+    shown = {"lmp": "Price"} | {part: label for part, label in day.components.items() if part != "energy"}
+    maps = {label: _heat_map(day.prices[part], around_zero=part != "lmp") for part, label in shown.items()}
+    count = len(day.location_types)
+    note = "Rows run from the highest daily mean to the lowest. "
+    if count > MOST_BANDS:
+        note += (
+            f"Each stands for up to {-(-count // MOST_BANDS):,} locations, and a cell shows the one that is furthest "
+            "from that hour's median, so no spike is averaged away. "
+        )
+    note += f"The colours stop short of the highest and lowest {_CLIPPED_PERCENT}% of the cells."
+    lead = f"{counted(count, 'location')} in {len(day.totals)} hours. dayahead explain takes any one price apart."
+    blocks = (
+        Chart("Location by hour", maps, note, wide=True),
+        _extremes(day, "Highest", 1),
+        _extremes(day, "Lowest", -1),
+    )
+    return Section("locations", "All locations", lead, blocks)
+
+
+def bands(grid: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The row of `grid` that each [band x hour] shows, and the first row of each band. Bands fall in daily mean."""
+    order = np.argsort(-grid.mean(axis=1).round(6).to_numpy(), kind="stable")
+    # A missing price is what a reviewer most needs to see.
+    distance = (grid - grid.median()).abs().fillna(np.inf).to_numpy()
+    groups = np.array_split(order, min(len(order), MOST_BANDS))
+    return np.array([rows[distance[rows].argmax(axis=0)] for rows in groups]), np.array([rows[0] for rows in groups])
+
+
+def _heat_map(grid: pd.DataFrame, around_zero: bool) -> Figure:
+    picked, first = bands(grid)
+    values = np.take_along_axis(grid.to_numpy(), picked, axis=0)
+    names = np.vectorize(figures.label, otypes=[object])(grid.index.to_numpy()[picked])
+    known = values[np.isfinite(values)]
+    low, high = np.percentile(known, [_CLIPPED_PERCENT, 100 - _CLIPPED_PERCENT]) if known.size else (0, 0)
+    reach = float(max(-low, high, 0.5))
+    # At least a dollar wide, or rounding errors would fill the scale.
+    span = (-reach, reach) if around_zero else (float(low), float(max(high, low + 1)))
+    rows = [figures.label(name) for name in grid.index[first]]
+    return figures.heat_map(values, rows, names, figures.AROUND_ZERO if around_zero else figures.RISING, span)
+
+
+def _extremes(day: ReviewedDay, word: str, sign: int) -> Table:
+    """Each location's most extreme hour, so that one bus does not fill the table."""
+    signed = (sign * day.prices["lmp"]).fillna(-np.inf).to_numpy()
+    rows = np.argsort(-signed.max(axis=1).round(6), kind="stable")[:_EXTREMES]
+    hours = signed[rows].argmax(axis=1)
+    parts = {"lmp": "Price"} | day.components
+    columns = {
+        "Location": (day.prices["lmp"].index[rows], TEXT),
+        "Hour": (pd.Index(hours + 1), WHOLE),
+        **{label: (pd.Index(day.prices[part].to_numpy()[rows, hours]), PRICE) for part, label in parts.items()},
+    }
+    return table(f"{word} prices, $/MWh", columns)

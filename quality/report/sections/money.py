@@ -1,0 +1,55 @@
+"""Who pays and who is paid, and what the market keeps."""
+
+import pandas as pd
+
+from quality.report.blocks import PRICE, TEXT, WHOLE, Section, Table, table
+from quality.report.day import ReviewedDay
+
+_KINDS = {
+    "resource": "Resources",
+    "demand": "Fixed demand",
+    "supply_bid": "Supply bids",
+    "demand_bid": "Demand bids",
+    "virtual_supply": "Virtual supply",
+    "virtual_demand": "Virtual demand",
+    "bilateral": "Bilateral transactions",
+    "reserve": "Reserve awards",
+    "ghg": "GHG attributions",
+}
+_TOTALS = {
+    "congestion_rent": "Congestion rent",
+    "residual_loss": "Residual loss payment",
+    "transfer_revenue": "Transfer revenue",
+    "ghg_residual": "GHG residual",
+    "reserve_cost": "Cost of reserves",
+}
+
+
+def money(day: ReviewedDay) -> Section:
+    rows = day.views["settlements"]
+    amounts = rows[["mwh", *day.components, "total"]]
+    by_kind = amounts.groupby(rows["kind"]).sum()
+    by_kind = by_kind.loc[pd.Index(list(_KINDS)).intersection(by_kind.index, sort=False)].rename(_KINDS)
+    by_kind.loc["All"] = amounts.sum()
+
+    totals = day.totals[list(_TOTALS)].sum().rename(_TOTALS)
+    blocks = [
+        _amounts(day, "Settlement by kind, $", "Kind", by_kind),
+        table("Market totals, $", {"Total": (totals.index, TEXT), "Over the day": (totals, PRICE)}),
+    ]
+    named = rows["participant"].fillna("")
+    if (named != "").any():
+        by_participant = amounts.groupby(named.replace("", "(none named)")).sum()
+        largest_first = by_participant.sort_values("total", key=abs, ascending=False, kind="stable")
+        blocks.append(_amounts(day, "Settlement by participant, $", "Participant", largest_first))
+    return Section("money", "Money", "A positive amount is paid to the participant.", tuple(blocks))
+
+
+def _amounts(day: ReviewedDay, title: str, heading: str, sums: pd.DataFrame) -> Table:
+    columns = {
+        heading: (sums.index, TEXT),
+        "MWh": (sums["mwh"], WHOLE),
+        **{label: (sums[part], PRICE) for part, label in day.components.items()},
+        "Total": (sums["total"], PRICE),
+    }
+    return table(title, columns, wide=True)

@@ -1,0 +1,77 @@
+"""Who produces what, and the reserves."""
+
+import pandas as pd
+
+from quality.report import figures
+from quality.report.blocks import MW, PRICE, TEXT, WHOLE, Chart, Figure, Section, Table, table
+from quality.report.day import ReviewedDay
+
+# What is too small for a colour of its own is stacked in tiers, by rank.
+_TIERS = ((40, "#8d97a5"), (200, "#b1b9c4"), (None, "#d5dae1"))
+_NO_PARTICIPANT = "(none named)"
+
+
+def supply(day: ReviewedDay) -> Section:
+    schedules = day.views["schedules"]
+    mw = schedules.pivot_table("mw", "resource", "hour", "sum").reindex(columns=day.totals.index)
+    rows = day.views["settlements"]
+    settled = rows[rows["kind"] == "resource"].groupby("name").agg({"participant": "first", "total": "sum"})
+    settled = settled.reindex(mw.index)
+    owner = settled["participant"].fillna("").replace("", _NO_PARTICIPANT)
+
+    stacks = {"By resource": _stack(day, mw)}
+    if owner.nunique() > 1:
+        stacks["By participant"] = _stack(day, mw.groupby(owner).sum())
+    note = "Storage that charges is below the axis. Bids, imports and shortfalls make up any gap to the line."
+    listed = pd.DataFrame(
+        {
+            "owner": settled["participant"],
+            "mwh": mw.sum(axis=1),
+            "peak_mw": mw.max(axis=1),
+            "hours": schedules.groupby("resource")["committed"].sum(),
+            "paid": settled["total"],
+        }
+    ).loc[_largest_first(mw)]
+    columns = {
+        "Resource": (listed.index, TEXT),
+        "Participant": (listed["owner"], TEXT),
+        "Net MWh": (listed["mwh"], MW),
+        "Peak MW": (listed["peak_mw"], MW),
+        "Hours committed": (listed["hours"], WHOLE),
+        "Paid for energy, $": (listed["paid"], WHOLE),
+    }
+    blocks = (Chart("Output by hour", stacks, note, wide=True), table("Resources", columns, wide=True), *_reserves(day))
+    return Section("supply", "Supply", "", blocks)
+
+
+def _largest_first(mw: pd.DataFrame) -> pd.Index:
+    return mw.abs().sum(axis=1).sort_values(ascending=False, kind="stable").index
+
+
+def _stack(day: ReviewedDay, mw: pd.DataFrame) -> Figure:
+    running = mw.loc[_largest_first(mw)]
+    running = running[(running.abs() > 0).any(axis=1)]
+    start = len(figures.COLOURS)
+    traces = figures.bars(running.iloc[:start], figures.COLOURS)
+    for end, colour in _TIERS:
+        tier, start = running.iloc[start:end], end or start
+        if len(tier):
+            name = tier.index[0] if len(tier) == 1 else f"the next {len(tier):,}"
+            traces += figures.bars(tier.sum().to_frame(name).T, [colour])
+    needed_mw = day.totals["demand_mw"] + day.totals["losses_mw"]
+    return figures.by_hour([*traces, figures.line("Fixed demand and losses", needed_mw, figures.INK)], "MW")
+
+
+def _reserves(day: ReviewedDay) -> list[Table]:
+    if day.views["reserve_prices"].empty:
+        return []
+    hourly = day.views["reserve_prices"].groupby("requirement")
+    mean_price = hourly["price"].mean()
+    columns = {
+        "Requirement": (mean_price.index, TEXT),
+        "Mean cleared, MW": (hourly["cleared_mw"].mean(), MW),
+        "Largest shortfall, MW": (hourly["shortfall_mw"].max(), MW),
+        "Mean price, $/MW": (mean_price, PRICE),
+        "Highest price, $/MW": (hourly["price"].max(), PRICE),
+    }
+    return [table("Reserves", columns, wide=True)]

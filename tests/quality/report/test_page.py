@@ -1,0 +1,193 @@
+import json
+import re
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from assets.places import held_root
+from orchestration.cli import main
+from publication.report import write_report
+from publication.store import database_path
+from quality.report.sections.locations import MOST_BANDS
+from quality.verdict import Check
+from tests.publication.made_up import DAY, LOCATIONS, PASSED, made_up_day, publish_day
+
+WARNING = Check("dead_buses", "warning", False, "Bus 007 is dead.")
+ERROR = Check("power_balance", "error", False, "Hour 3 is 5 MW short.")
+HOSTILE = ["<script>window.hacked=1</script>", "</script><img src=x onerror=hacked=1>", "=1+1", "<a href='//x'>a</a>"]
+
+
+def page_text(root, day=DAY, **options):
+    write_report(root, day, root / "page.html", **options)
+    return (root / "page.html").read_text(encoding="utf-8")
+
+
+def section(text, anchor):
+    return re.search(rf'<section id="{anchor}">(.*?)</section>', text, re.DOTALL)[1]
+
+
+def cells(html):
+    return [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall(r"<tr>(.*?)</tr>", html)]
+
+
+def charts(html):
+    return [json.loads(text) for text in re.findall(r'<script type="application/json">(.*?)</script>', html)]
+
+
+def with_prices(priced, where, **values):
+    prices = priced.prices.copy()
+    prices.loc[prices.eval(where), list(values)] = list(values.values())
+    return replace(priced, prices=prices)
+
+
+def opened(browser_page, path):
+    """Open a page, and return a list that gathers its errors and whatever else it asks for."""
+    trouble = []
+    browser_page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    browser_page.on("pageerror", lambda error: trouble.append(str(error)))
+    browser_page.on(
+        "request",
+        lambda request: request.url.startswith((path.as_uri(), "data:", "blob:")) or trouble.append(request.url),
+    )
+    browser_page.goto(path.as_uri())
+    browser_page.wait_for_function(
+        "() => [...document.querySelectorAll('.plot')].every(p => p.querySelector('.xtick'))"
+    )
+    return trouble
+
+
+@pytest.mark.parametrize(
+    ("failed", "verdict"),
+    [
+        ((), "Published, and every check passed"),
+        ((WARNING,), "Published with 1 warning"),
+        ((WARNING, ERROR), "Released in spite of 1 failed check"),
+    ],
+)
+def test_the_page_opens_with_the_verdict_and_the_failed_checks(tmp_path, failed, verdict):
+    publish_day(tmp_path, *made_up_day(), checks=PASSED + failed, released=True, reason="Looked at")
+    top = page_text(tmp_path).partition("<body>")[2].partition("<details>")[0]
+    assert f"<strong>{verdict}</strong>" in top
+    assert [row[-1] for row in cells(top)] == [check.detail for check in reversed(failed)]
+
+
+def test_charts_and_tables_show_the_published_figures(tmp_path):
+    inputs, priced = made_up_day(ghg=True)
+    publish_day(tmp_path, inputs, priced)
+    text = page_text(tmp_path)
+
+    hub = priced.prices.query("location == 'Hub'")
+    _, (hub_components, *_) = charts(section(text, "hubs"))
+    drawn = {trace["name"].lower(): trace["y"] for trace in hub_components["data"]}
+    expected = hub[["energy", "congestion", "loss", "ghg"]].assign(price=hub["lmp"]).round(2)
+    assert drawn == expected.to_dict("list")
+
+    [[heat_map, *_]] = charts(section(text, "locations"))
+    [trace] = heat_map["data"]
+    by_location = priced.prices.round(2).groupby("location", observed=True)["lmp"].apply(list).to_dict()
+    assert dict(zip(heat_map["layout"]["yaxis"]["ticktext"], trace["z"], strict=True)) == by_location
+
+    assert ["1_2_1", "", "24", "50.0", "0.0", "12.00", "288.00"] in cells(section(text, "constraints"))
+    assert ["Unit A", "Acme", "1,920.0", "80.0", "24", "55,728"] in cells(section(text, "supply"))
+    assert ["Congestion rent", "14,400.00"] in cells(section(text, "money"))
+    assert ["Acme", "1,920", "57,600.00", "-720.00", "-1,152.00", "0.00", "55,728.00"] in cells(section(text, "money"))
+
+
+def test_a_correction_shows_what_moved_and_which_input_changed(tmp_path):
+    inputs, priced = made_up_day()
+    where = "location == '007' and hour == 5"
+    publish_day(tmp_path, inputs, with_prices(priced, where, lmp=30))
+    corrected = replace(with_prices(priced, where, lmp=42.5), binding_constraints=priced.binding_constraints[:0])
+    publish_day(tmp_path, inputs, corrected, files={"offers.csv": "b2"})
+
+    changes = section(page_text(tmp_path), "revision-before")
+    assert "1 price of 144 moved" in changes
+    assert "offers.csv (changed). No longer binding: 1_2_1." in changes
+    assert cells(changes)[-1] == ["007", "5", "30.00", "42.50", "+12.50"]
+    assert "No earlier revision" in section(page_text(tmp_path, revision=1), "revision-before")
+
+
+@pytest.mark.parametrize("day", [date(2026, 3, 8), date(2026, 3, 9), date(2026, 11, 1), date(2026, 11, 2)])
+def test_the_day_before_is_compared_by_the_clock(tmp_path, day):
+    for one in (day - timedelta(1), day):
+        inputs, priced = made_up_day(one)
+        by_clock = inputs.interval_starts.hour.to_numpy(float)[priced.prices["hour"] - 1]
+        publish_day(tmp_path, inputs, replace(priced, prices=priced.prices.assign(lmp=by_clock)))
+    changes = section(page_text(tmp_path, day), "day-before")
+    [[chart]] = charts(changes)
+    before, now = (trace["y"] for trace in chart["data"])
+    assert len(now) == inputs.hours
+    assert sum(then == price for then, price in zip(before, now, strict=True)) >= 23
+    assert "Largest moves" not in changes
+
+
+def test_a_held_day_with_broken_prices_is_shown_against_what_is_published(tmp_path, capsys):
+    inputs, priced = made_up_day()
+    publish_day(tmp_path, inputs, priced)
+    broken = with_prices(with_prices(priced, "hour == 3", lmp=np.nan), "hour == 4", lmp=np.inf)
+    broken = replace(broken, prices=broken.prices[1:], schedules=broken.schedules.assign(mw=np.nan))
+    publish_day(held_root(tmp_path, DAY), inputs, broken, checks=(ERROR,), released=True, reason="Held")
+    (tmp_path / "market.toml").write_text('name = "Made up"\nrules = "nyiso"\n')
+    command = ["report", str(tmp_path), "--day", str(DAY), "--held", "--out"]
+
+    assert main([*command, str(tmp_path / "new" / "page.html")]) == 0
+    text = (tmp_path / "new" / "page.html").read_text(encoding="utf-8")
+    assert "<strong>Held by 1 failed check</strong>" in text
+    assert "Against revision 1" in section(text, "revision-before")
+
+    assert main([*command, str(database_path(tmp_path))]) == 2
+    assert "is the published database" in capsys.readouterr().err
+
+
+def test_names_stay_text_and_nothing_is_fetched(tmp_path, browser_page):
+    name = HOSTILE[1]
+    for day, seed in ((DAY - timedelta(1), 1), (DAY, 2), (DAY, 3)):
+        inputs, priced = made_up_day(day, seed=seed, locations=LOCATIONS | dict.fromkeys(HOSTILE, "hub"))
+        priced = replace(
+            priced,
+            binding_constraints=priced.binding_constraints.assign(constraint_name=name),
+            schedules=priced.schedules.assign(resource=name),
+            settlements=priced.settlements.assign(name=name, participant=name),
+        )
+        inputs = replace(inputs, settings=replace(inputs.settings, name=name))
+        publish_day(tmp_path, inputs, priced, checks=(replace(WARNING, detail=name),), reason=name)
+    page_text(tmp_path)
+    trouble = opened(browser_page, tmp_path / "page.html")
+
+    assert set(HOSTILE) <= set(browser_page.locator("#hubs .legendtext").all_text_contents())
+    assert set(HOSTILE) <= set(browser_page.locator("#locations .ytick").all_text_contents())
+    assert set(HOSTILE) <= set(browser_page.locator("#hubs td").all_text_contents())
+    browser_page.locator("#constraints .plot").hover()
+    assert name in browser_page.locator("#constraints .hovertext").text_content()
+
+    browser_page.select_option("#hubs select", label="Hub")
+    drawn = browser_page.locator("#hubs .plot").last.evaluate("plot => plot.data.at(-1).y")
+    assert drawn == priced.prices.query("location == 'Hub'")["lmp"].round(2).tolist()
+    assert browser_page.locator("img, main a:not(nav a)").count() == 0
+    assert browser_page.evaluate("() => window.hacked") is None
+    assert trouble == []
+
+
+def test_a_large_market_stays_small_and_hides_no_spike(tmp_path, browser_page):
+    locations = {f"BUS {number:05}": "bus" for number in range(10_000)} | {f"Hub {n}": "hub" for n in range(500)}
+    inputs, priced = made_up_day(locations=locations, ghg=True)
+    # The dip cancels the spike in the daily mean, so this bus is in the middle of the map.
+    priced = with_prices(priced, "location == 'BUS 04321' and hour == 9", lmp=900)
+    priced = with_prices(priced, "location == 'BUS 04321' and hour == 10", lmp=-800)
+    units = pd.DataFrame({"resource": [f"Unit {number}" for number in range(2000)], "mw": np.arange(2000.0)})
+    schedules = priced.schedules.drop(columns=["resource", "mw"]).merge(units, how="cross")
+    publish_day(tmp_path, inputs, replace(priced, schedules=schedules))
+    text = page_text(tmp_path)
+    assert (tmp_path / "page.html").stat().st_size < 7_000_000
+
+    [trace] = charts(section(text, "locations"))[0][0]["data"]
+    assert len(trace["z"]) == MOST_BANDS
+    assert [
+        (names[8], row[8], row[9]) for names, row in zip(trace["text"], trace["z"], strict=True) if row[8] > 500
+    ] == [("BUS 04321", 900, -800)]
+    [[stack]] = charts(section(text, "supply"))
+    assert sum(bar["y"][0] for bar in stack["data"] if bar["type"] == "bar") == units["mw"].sum()
+    assert opened(browser_page, tmp_path / "page.html") == []
