@@ -67,7 +67,7 @@ def dated_files(root: Path, folder: str, days: Collection[date], findings: Findi
             findings.faults.append(Fault(label(root, path), "Its name could be either of two days.", remedy))
         elif path.suffix.lower() in (*TABLE_SUFFIXES, *_UNREAD_SUFFIXES):
             found.setdefault(named.pop(), []).append(path)
-    return {day: path for day in sorted(found) if (path := _the_one(root, found[day], TABLE_SUFFIXES, findings))}
+    return {day: one for day in sorted(found) if (one := _the_one(root, found[day], TABLE_SUFFIXES, findings))}
 
 
 def _entries(root: Path, folder: Path, findings: Findings) -> list[Path]:
@@ -109,13 +109,13 @@ def _tables(root: Path, folder: Path, doubtful: set[str], findings: Findings) ->
             doubtful.add(meant)
         elif path.suffix.lower() != ".txt":
             findings.notes.append(f"{label(root, path)}: Ignored, as no table has this name.")
-    tables = {table: path for table in found if (path := _the_one(root, found[table], TABLE_SUFFIXES, findings))}
+    tables = {table: one for table in found if (one := _the_one(root, found[table], TABLE_SUFFIXES, findings))}
     doubtful.update(found.keys() - tables.keys())
     return tables
 
 
 def _meant(stem: str, present: set[str]) -> str | None:
-    """The table that a file was probably meant to be. `offers (old)` may stand beside `offers`, but not in its place."""
+    """The table that a file was probably meant to be. `offers (old)` may stand beside `offers`, not in its place."""
     typed = "_".join(words(stem))
     contained = [name for name in TABLES if re.search(rf"(^|_){name.removesuffix('s')}s?(_|\d|$)", typed)]
     if typos := [name for name in TABLES if is_typo(stem, name)]:

@@ -15,16 +15,12 @@ from market.losses.linearised import Losses, fixed_losses
 from market.losses.meter import LossMeter
 from market.lp.solver import OutOfTime
 from market.model import Model
-from market.search.branching import branch
-from market.search.dive import dive, rounded_up
-from market.search.neighbourhoods import improve
+from market.search.dive import rounded_up
+from market.search.plan import find_commitment
 from market.search.relaxation import relax
 from market.search.state import Search, relative_gap
 from market.shortages import shortage_cost
 from network.arrays import Flags, Floats
-
-# With this few open choices the optimum costs no time to speak of, so the gap asked for is not used up.
-_SMALL = 100
 
 
 @dataclass(frozen=True)
@@ -64,12 +60,7 @@ def commit(
     search = Search(model, began + time_limit_s, market.inputs.settings.mip_gap, progress)
     try:
         relaxed = relax(search, LossMeter(market) if market.has_marginal_losses and not losses else None)
-        dive(search, relaxed)
-        if (must_run != may_run).sum() + search.has_burnt.sum() <= _SMALL:
-            _to_the_optimum(search)
-        improve(search, relaxed)
-        while not search.is_proven and not branch(search, search.must_run, search.may_run, search.wanted_gap, "search"):
-            pass
+        find_commitment(search, relaxed)
     except OutOfTime:
         search.report("out of time")
 
@@ -86,13 +77,3 @@ def commit(
         seconds=time.monotonic() - began,
         time_left_s=search.deadline - time.monotonic(),
     )
-
-
-def _to_the_optimum(search: Search) -> None:
-    asked, search.wanted_gap = search.wanted_gap, min(search.wanted_gap, 1e-7)
-    try:
-        for _ in range(2):
-            if search.is_proven or branch(search, search.must_run, search.may_run, 0, "search", mip_max_nodes=30):
-                return
-    finally:
-        search.wanted_gap = asked

@@ -44,7 +44,7 @@ class Model:
         self.enforced.add(keys)
         self.set_hair(0.0)
         # Where storage would charge and discharge at once, the way that it keeps: 1, -1, or 0 for either.
-        self.storage_direction = np.zeros(len(self.storage.slots))
+        self.storage_direction: Floats = np.zeros(len(self.storage.slots))
         self._solver: Solver | None = None
 
     @property
@@ -79,10 +79,12 @@ class Model:
         lazy = self.solver.activate_violated(solution.values)
         return lazy + self.enforced.add_exceeded(solution.values, tolerance_mw)
 
-    def solve(self, deadline: float = np.inf, nudged: bool = True) -> Solution:
-        """The optimum under every limit, in which no storage charges and discharges at once."""
+    def solve(self, deadline: float = np.inf, nudged: bool = True, cutoff: float = np.inf) -> Solution:
+        """The optimum under every limit, with no storage going both ways. It gives up once the cost is `cutoff`."""
         while True:
             solution = self.solver.solve(deadline, nudged)
+            if solution.cost >= cutoff:
+                return solution
             if not self.tighten(solution) and not (nudged and self._stop_burning(solution.values)):
                 return solution
 

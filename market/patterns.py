@@ -81,4 +81,5 @@ def is_workable(units: Units, on: Flags) -> Flags:
     limits_mw = np.array([units.ramp_up_mw, units.ramp_down_mw, units.shutdown_mw])
     too_fast = (np.array(needed_moves(units, on)) > limits_mw + _SLACK_MW).any(axis=0)
     stopped_early, started_early = cut_short(units, on)
-    return ~(too_fast | stopped_early | started_early | (on & ~units.may_run) | (~on & units.must_run)).any(axis=1)
+    is_broken = too_fast | stopped_early | started_early | (on & ~units.may_run) | (~on & units.must_run)
+    return is_broken.sum(axis=1) == 0

@@ -146,7 +146,7 @@ def _offer_steps(
     slot = slots(names, inputs.offers, inputs.hours)
     unoffered = np.setdiff1d(np.flatnonzero(is_storage), slot)
     slot = np.r_[slot, unoffered]
-    to_mw = np.r_[inputs.offers["mw"], max_mw.flat[unoffered]]
+    to_mw: Floats = np.r_[inputs.offers["mw"], max_mw.flat[unoffered]]
     price = np.r_[inputs.offers["price"], np.zeros(len(unoffered))]
     order = np.lexsort((to_mw, slot))
     slot, to_mw, price = slot[order], to_mw[order], price[order]
@@ -162,7 +162,7 @@ def _offer_steps(
     np.maximum.at(top_mw.reshape(-1), slot, to_mw)
     zero_mw = np.clip(0.0, from_mw, to_mw)
     halves = Steps(slot.repeat(2), np.c_[from_mw, zero_mw].ravel(), np.c_[zero_mw, to_mw].ravel(), price.repeat(2))
-    return halves[halves.width_mw > 0], top_mw, cost_at_min
+    return halves[halves.width_mw > 0], top_mw, cost_at_min.astype(float)
 
 
 def _start_tiers(table: pd.DataFrame) -> tuple[StartTier, ...]:

@@ -48,7 +48,7 @@ class AcNetwork:
         """
         power = (injection_mw - 1j * load_mw * self._mvar_per_mw) / self._grid.base_mva
         live = np.flatnonzero(np.bincount(self._labels, abs(reference)))
-        islands = [self._island(label) for label in live if self._sizes[label] > 1]
+        islands = [self._island(label) for label in live.tolist() if self._sizes[label] > 1]
         voltage = np.zeros(len(power), dtype=complex)
         for island in islands:
             at = island.buses

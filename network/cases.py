@@ -61,7 +61,8 @@ def find_outages(inputs: DayInputs, grid: Grid, cases: Cases, closed: Flags, car
     unlisted = every & carrying & ~grid.branches["is_switch"].to_numpy(bool)
     single_case = np.where(unlisted & ~is_bridge, own_case, -1)
 
-    grouped, opens, skipped = {}, {}, []
+    grouped, opens = {}, {}
+    skipped: list[int] = []
     for case, listed in reversed(cases.lost_branches.items()):
         lost = _opened(grid, closed, is_bridge, listed[carrying[listed]])
         if lost is None:

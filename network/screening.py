@@ -38,7 +38,7 @@ class OutageScreen:
         found = [(hour, monitored[pair], lost[pair], after_mw[hour, pair])]
 
         hot = room_mw < self._kept_above_mw
-        for branch in np.flatnonzero(hot.any(axis=0)):
+        for branch in np.flatnonzero(hot.any(axis=0)).tolist():
             hour = np.flatnonzero(hot[:, branch])
             factor = self._row(branch)
             lost = np.flatnonzero(abs(factor) * peak_mw > room_mw[hour, branch].min())

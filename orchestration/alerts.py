@@ -1,4 +1,4 @@
-"""Alerts, posted as JSON to the market's `alert_webhook`. One that cannot be delivered waits on disk for a later try."""
+"""Alerts, posted as JSON to the market's `alert_webhook`. One that cannot be delivered waits on disk."""
 
 import json
 import logging

@@ -1,4 +1,4 @@
-"""A sensor that lets the days of a backfill out of Dagster's queue: in order, or all at once if they are independent."""
+"""A sensor that lets the days of a backfill out of Dagster's queue: in order, unless they are independent."""
 
 from pathlib import Path
 

@@ -16,7 +16,10 @@ def asset_definitions(root: Path, calendar: Calendar, caller: Caller) -> dg.Defi
     days = dg.DailyPartitionsDefinition(
         start_date=calendar.first_day.isoformat(), timezone=calendar.time_zone, end_offset=calendar.days_ahead + 1
     )
-    with warnings.catch_warnings(action="ignore", category=dg.PreviewWarning):  # checks with partitions
+    with warnings.catch_warnings():
+        # Checks with partitions, and a mapping that reaches before the first one.
+        for category in dg.PreviewWarning, dg.BetaWarning:
+            warnings.simplefilter("ignore", category)
         assets = build_assets(days, calendar.loop_flow_days)
     return dg.Definitions(
         assets=assets,

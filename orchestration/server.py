@@ -1,4 +1,4 @@
-"""`dayahead ui`: Dagster's webserver in this process, with its code server and daemon as children that are kept alive."""
+"""`dayahead ui`: Dagster's webserver in this process, with its code server and daemon kept alive beside it."""
 
 import asyncio
 import json

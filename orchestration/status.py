@@ -22,7 +22,7 @@ def status_lines(root: Path, now: datetime) -> Iterator[str]:
     published = {each.operating_day: each for each in publications(root)}
     ready, files, sha256 = set(days_with_folders(root)), input_files_by_day(root, published), cache(_sha256)
     for day in sorted({*published, *outcomes, *ready, tomorrow(settings, now)}):
-        parts = []
+        parts: list[str] = []
         if day in published:
             parts += _published(published[day], root, files[day], sha256)
         if held_root(root, day).is_dir():

@@ -18,7 +18,9 @@ _TABLES = """
         iso VARCHAR, operating_day DATE, interval_start TIMESTAMPTZ, location VARCHAR,
         lmp DOUBLE, energy DOUBLE, congestion DOUBLE, loss DOUBLE, ghg DOUBLE, node_id VARCHAR, file VARCHAR
     );
-    CREATE TABLE IF NOT EXISTS posted_checks (file VARCHAR, name VARCHAR, severity VARCHAR, passed BOOLEAN, detail VARCHAR)"""
+    CREATE TABLE IF NOT EXISTS posted_checks (
+        file VARCHAR, name VARCHAR, severity VARCHAR, passed BOOLEAN, detail VARCHAR
+    )"""
 # A node whose name is shared bears its number too, so its number tells it in files with and without its namesakes.
 _REPLACED = (
     "DELETE FROM posted_prices old USING new_prices new WHERE old.iso = new.iso"

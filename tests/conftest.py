@@ -4,6 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from orchestration.cli import main
+from orchestration.environment import set_defaults
+
+set_defaults()
+
 
 @pytest.fixture(scope="session")
 def shared_data():
@@ -25,3 +30,16 @@ def browser_page():
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu", "--disable-quic"])
         yield browser.new_page(viewport={"width": 1440, "height": 900})
         browser.close()
+
+
+@pytest.fixture
+def dayahead(capsys):
+    """Run a command, expect this exit status, and return all that it printed."""
+
+    def run(*arguments, status=0):
+        code = main([str(argument) for argument in arguments])
+        printed = "".join(capsys.readouterr())
+        assert code == status, printed
+        return printed
+
+    return run

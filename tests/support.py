@@ -1,7 +1,12 @@
 """Price a market folder in this process, without Dagster."""
 
-from datetime import date
+import json
+import shutil
+import tomllib
+from datetime import UTC, date, datetime
 from pathlib import Path
+
+import duckdb
 
 from inputs.folder import read_day
 from inputs.measurements import read_estimates, read_loop_flows
@@ -16,6 +21,9 @@ from market.unscheduled import unscheduled_flows
 from market.weights import location_weights
 from network.files import read_grid
 from network.topology import build_network
+from publication.publish import Provenance, publish
+from publication.store import database_path
+from quality.checks import Recent, check_day
 
 CASES = Path(__file__).parent / "cases"
 
@@ -43,3 +51,51 @@ def price_market(market, progress=lambda message: None):
 def price_folder(root, day=None):
     market = load_market(root, day)
     return market.inputs, market.network.grid, price_market(market)
+
+
+def checked(root, inputs, grid, priced):
+    return check_day(inputs, grid, priced, read_estimates(root, inputs.day, inputs.settings), Recent())
+
+
+def publish_folder(root, day=None):
+    """All that a run does, and the checks that failed."""
+    inputs, grid, priced = price_folder(root, day)
+    verdict, now = checked(root, inputs, grid, priced), datetime.now(UTC)
+    publish(root, inputs, priced, verdict, Provenance(inputs.file_hashes, None, now, now))
+    return verdict
+
+
+def copy_case(name, root, **settings):
+    """A case as a market folder, with other settings if any are given."""
+    shutil.copytree(
+        CASES / name, root, ignore=shutil.ignore_patterns("expected.csv", "refused.txt"), dirs_exist_ok=True
+    )
+    configure(root, **settings)
+    return root
+
+
+def configure(root, **settings):
+    if settings:
+        given = tomllib.loads((root / "market.toml").read_text()) | settings
+        (root / "market.toml").write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in given.items()))
+
+
+def write(root, **tables):
+    """Standing tables from text, with `|` between rows. `demand` goes into the last day's folder."""
+    for name, text in tables.items():
+        folder = root / "days" / str(last_day(root)) if name == "demand" else root
+        (folder / f"{name}.csv").write_text("\n".join(row.strip() for row in text.split("|")) + "\n")
+    return root
+
+
+def query(root, sql, *parameters):
+    """What an analyst gets, with plain DuckDB."""
+    with duckdb.connect(database_path(root), read_only=True) as db:
+        return db.execute(sql, parameters).fetchall()
+
+
+def at(frame, column, **keys):
+    """The values of the rows with these keys, in order of hour."""
+    for key, value in keys.items():
+        frame = frame[frame[key] == value]
+    return frame.sort_values("hour")[column].tolist()

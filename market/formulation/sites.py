@@ -17,7 +17,6 @@ class SiteVariables:
     shed: Linear  # hour x cell, up to its demand
     overflow: Linear  # what is short even with all demand shed
     surplus: Linear
-    rows: Ints  # those that define `injected`
 
 
 def add_sites(program: Program, market: Market, output: Linear, bids: Linear) -> SiteVariables:
@@ -46,8 +45,8 @@ def add_sites(program: Program, market: Market, output: Linear, bids: Linear) ->
     scheduled = output.summed(at(market.points.resource_site).reshape(hours, -1).T, len(injected)) + bids
     scheduled += (shed + overflow - surplus).summed(at(market.cell_sites), len(injected))
     defined = at(np.r_[np.arange(len(market.points.sites)), market.cell_sites])
-    rows = program.add_rows(0.0, (injected - scheduled)[defined], 0.0)
-    return SiteVariables(injected, injected[at(np.array([market.hair_site]))], shed, overflow, surplus, rows)
+    program.add_rows(0.0, (injected - scheduled)[defined], 0.0)
+    return SiteVariables(injected, injected[at(np.array([market.hair_site]))], shed, overflow, surplus)
 
 
 def sheddable_mw(market: Market, hair_mw: float) -> Floats:

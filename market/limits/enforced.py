@@ -23,7 +23,8 @@ class Enforced:
         self.limits = derive_rows(self.elements, self.scenarios, no_keys())[0]
         self.rows = np.zeros(0, int)
         self.violation_column = np.full(self.elements.shortage_cost.shape, -1)  # hour x element
-        self._withdrawal_mw = self._idle_states = np.zeros(0)
+        self._withdrawal_mw: Floats = np.zeros(0)
+        self._idle_states: Floats = np.zeros(0)  # with nothing scheduled
 
     def withdraw(self, withdrawal_mw: Floats) -> None:
         """Losses use up part of each limit."""

@@ -41,7 +41,8 @@ class Curvature:
             return
         to_sites, known = self._to_sites[hour][sites], self._directions[hour]
         columns = self._loss_matrix(hour, to_sites) - (to_sites @ known.T).toarray() @ known
-        left, taken = to_sites @ columns.T, []
+        left = to_sites @ columns.T
+        taken: list[Floats] = []
         for _ in sites:
             unforeseen = left.diagonal() * abs(move_mw[sites])
             pivot = int(unforeseen.argmax())

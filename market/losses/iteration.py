@@ -50,7 +50,7 @@ def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], Non
         swings, creeps = repeated < -0.6, (repeated > 0.7) & (repeated < 1.1)
         stiffness *= np.where(is_done | (rounds <= 3), 1.0, np.select([swings, creeps], [1.6, 0.6], 1.0))
         fineness[is_settled & ~is_done] /= 3
-        for hour in np.flatnonzero(~is_done):
+        for hour in np.flatnonzero(~is_done).tolist():
             curvature.learn(hour, move_mw[hour] * (1 + 3 * swings[hour]))
         curvature.centre(site_mw, stiffness[:, None] * _loss_prices(market, energy), fineness)
         model.relinearise(found)

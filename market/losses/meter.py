@@ -27,7 +27,7 @@ class LossMeter:
         last = self._last or fixed_losses(self._market)
         withdrawal_mw, gradient = last.withdrawal_mw.copy(), last.gradient.copy()
         has_moved = (abs(site_mw - last.anchor_mw) > 1e-9).any(axis=1) | (self._last is None)
-        for hour in np.flatnonzero(has_moved):
+        for hour in np.flatnonzero(has_moved).tolist():
             withdrawal_mw[hour], gradient[hour] = self._hour(hour, site_mw[hour])
         self._last = Losses(site_mw, withdrawal_mw, gradient)
         return self._last

@@ -56,9 +56,9 @@ class Program:
         if len(body):
             self._blocks.append(body)
             self._first_rows.append(first)
-            new = [np.broadcast_to(np.ravel(part), len(body)) for part in (lower, upper, np.int8(role))]
-            old = self.row_lower, self.row_upper, self.row_role
-            self.row_lower, self.row_upper, self.row_role = map(np.append, old, new)
+            self.row_lower = np.append(self.row_lower, np.broadcast_to(np.ravel(lower), len(body)))
+            self.row_upper = np.append(self.row_upper, np.broadcast_to(np.ravel(upper), len(body)))
+            self.row_role = np.append(self.row_role, np.full(len(body), role, np.int8))
         return first + np.arange(len(body))
 
     def at_most(self, body: Linear, upper: npt.ArrayLike = 0.0, role: Role = Role.PLAIN) -> Ints:

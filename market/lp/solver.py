@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -34,12 +35,16 @@ class Solver:
 
     def __init__(self, program: Program, active: Ints | None = None) -> None:
         """`active` lists lazy rows and cuts to start with. By default those are all the cuts."""
-        self.program, self.highs = program, highspy.Highs()
+        self.program = program
+        self.highs: Any = highspy.Highs()  # its stubs lag behind it
         self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12)
+        # Devex pricing: steepest edge would work out all its weights again after each change to the rows.
+        self.set_options(simplex_dual_edge_weight_strategy=1)
         self._reduction = presolve(program)
         self._fixed = np.where(self._reduction.is_fixed, self._reduction.lower, 0.0)
         self.columns, self.rows = np.zeros(0, int), np.zeros(0, int)  # the program's number for each in HiGHS
-        self._column_state, self._row_state = np.zeros((3, 0)), np.zeros((2, 0))  # what HiGHS holds
+        self._column_state: Floats = np.zeros((3, 0))  # the bounds and costs that HiGHS holds
+        self._row_state: Floats = np.zeros((2, 0))
         self._offset = np.zeros(0)  # by row in HiGHS: what its fixed columns come to
         self._seen_rewrites, self._seen_rows = len(program.rewrites), len(program.row_lower)
         self._add_columns(np.flatnonzero(~self._reduction.is_fixed))

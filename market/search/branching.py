@@ -14,7 +14,7 @@ from network.arrays import Flags
 _REPORT_EVERY_S = 5.0
 
 
-def branch(search: Search, must_run: Flags, may_run: Flags, gap: float, stage: str, **options: object) -> bool:
+def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, **options: object) -> bool:
     """One search with the limits known so far. Says whether it saw them all, so that a repeat would find no more."""
     model, program, modes = search.model, search.model.program, search.model.storage.mode.columns
     is_whole = (must_run == search.must_run).all() and (may_run == search.may_run).all()
@@ -25,7 +25,7 @@ def branch(search: Search, must_run: Flags, may_run: Flags, gap: float, stage: s
     whole = np.flatnonzero(np.isin(solver.columns, np.r_[search.columns.ravel(), modes[search.has_burnt]]))
     kinds = np.full(len(whole), highspy.HighsVarType.kInteger)
     solver.highs.changeColsIntegrality(len(whole), whole.astype(np.int32), kinds)
-    solver.set_options(mip_rel_gap=gap, **options)
+    solver.set_options(**{"mip_rel_gap": 0.999 * search.wanted_gap, **options})
     if search.best:
         start = np.pad(search.best.solution.values, (0, len(program.lower) - len(search.best.solution.values)))
         start[modes] = model.storage.direction(start) > 0
@@ -58,7 +58,7 @@ def _watch(search: Search, solver: Solver, stage: str, is_whole: bool) -> None:
     def look(event: Any) -> None:
         nonlocal reported
         cost, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound if is_whole else -np.inf
-        if cost - max(bound, search.bound) <= 0.999 * search.wanted_gap * abs(cost) < np.inf and is_whole:
+        if cost - max(bound, search.bound) <= 0.999 * search.wanted_gap * abs(cost) < np.inf:
             event.interrupt()
         if time.monotonic() > reported + _REPORT_EVERY_S:
             reported = time.monotonic()

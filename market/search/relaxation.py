@@ -11,7 +11,8 @@ _LINEARISATIONS = 3
 
 def relax(search: Search, meter: LossMeter | None) -> Solution:
     """With a meter, losses are linearised at the mean of the first solutions, since each overshoots the last."""
-    model, dispatches, rounds = search.model, [], 0
+    model, rounds = search.model, 0
+    dispatches: list[np.ndarray] = []
     while True:
         # The first solve has no deadline, because without it there would be nothing to publish.
         search.latest = solution = model.solver.solve(search.deadline if rounds else np.inf)

@@ -59,10 +59,10 @@ class Search:
         """Dispatch a commitment under every limit, and keep it if it is the cheapest so far."""
         self.restrict(on, on)
         try:
-            solution = self.model.solve(deadline)
+            solution = self.model.solve(deadline, cutoff=self.cost)
         except Infeasible:
             return
-        if solution.cost < self.cost:
+        if solution.cost < self.cost - 1e-9 * abs(solution.cost):
             self.best = Incumbent(on, solution)
 
     def report(self, stage: str, cost: float = np.inf, bound: float = -np.inf) -> None:

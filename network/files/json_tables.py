@@ -54,6 +54,11 @@ def as_frame(source: Source, name: str, entry: Any) -> pd.DataFrame:
         else:
             frame = pd.DataFrame(content)
         frame.index = frame.index.astype("int64")
+        # JSON has no NaN, so a column of numbers that is empty throughout would come back as objects.
+        kinds = entry.get("dtype") if isinstance(entry.get("dtype"), dict) else {}
+        for column in frame.columns[frame.isna().all()]:
+            if str(kinds.get(column)).lower().startswith("float"):
+                frame[column] = float("nan")
     except (TypeError, ValueError, OverflowError):
         source.refuse(f"The {name} table is damaged.", _SAVE_AGAIN)
     if frame.index.has_duplicates or frame.columns.has_duplicates:

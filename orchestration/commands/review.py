@@ -32,7 +32,7 @@ def run(args: Namespace) -> int:
     for posted, checks in reviewed:
         prices, failed = posted.prices, [check for check in checks if not check.passed]
         print(
-            f"{posted.file}: {posted.iso.upper()}, {len(prices):,} node-hours in {prices['interval_start'].nunique():,} hours, "
+            f"{posted.file}: {posted.iso.upper()}, {len(prices):,} node-hours, "
             f"mean lmp {prices['lmp'].mean():z.6f}, mean congestion {prices['congestion'].mean():z.6f}. "
             f"{len(checks) - len(failed)} of {len(checks)} checks passed."
         )

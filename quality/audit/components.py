@@ -83,7 +83,7 @@ def aggregate_findings(day: Day, hours: list[Hour]) -> Findings:
 
 
 def _loss_adjustments(day: Day, hours: list[Hour], prices: Prices) -> tuple[np.ndarray, np.ndarray]:
-    """What `loss_from` and controlled flows add to the mean, and how closely that can be told from what is published."""
+    """What `loss_from` and controlled flows add to the mean, and how closely that can be told from the results."""
     parent, lender = parents(day), links(day, "loss_from")
     source = np.arange(len(parent))
     reached = source.copy()

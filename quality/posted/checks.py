@@ -60,8 +60,19 @@ def _missing_hours(prices: pd.DataFrame, iso: str) -> list[str]:
     for (before, after), names in gaps.groupby(["interval_start", "next"])["location"].agg(list).items():
         first, last = hour_name(before + HOUR, iso), hour_name(after - HOUR, iso)
         where = "every location" if len(names) == len(spans) > 1 else listed(names, "and", most=3)
-        faults.append(f"{first if first == last else f'{first} to {last}'} is missing at {where}.")
+        span = _either_hour(before + HOUR, iso) if first == last else f"{first} to {last}"
+        faults.append(f"{span} is missing at {where}.")
     return faults or _empty_days(starts, iso)
+
+
+def _either_hour(start: pd.Timestamp, iso: str) -> str:
+    """A NYISO file with one 01:00 on the day that has two does not say which it is."""
+    local = start.tz_convert(CLOCKS[iso])
+    if iso == "nyiso" and local.hour in ((local - HOUR).hour, (local + HOUR).hour):
+        return (
+            f"One of the two hours that begin at {local:%Y-%m-%d %H:%M} (hours {local.hour + 1} and {local.hour + 2})"
+        )
+    return hour_name(start, iso)
 
 
 def _empty_days(starts: pd.Series, iso: str) -> list[str]:

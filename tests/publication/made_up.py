@@ -4,7 +4,6 @@ from dataclasses import fields
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
-import duckdb
 import numpy as np
 import pandas as pd
 
@@ -13,7 +12,6 @@ from inputs.day import DayInputs
 from inputs.settings import PRESETS, Settings
 from market.results import PricedDay, ShiftFactors
 from publication.publish import Provenance, publish
-from publication.store import database_path
 from quality.verdict import Check, Verdict, digest
 
 DAY = date(2026, 7, 15)
@@ -106,9 +104,3 @@ def provenance(day=DAY, *, files=None, previous_revision=None, late=False):
 def publish_day(root, inputs, priced, *, checks=PASSED, reason=None, released=False, **origin):
     verdict = Verdict(checks, digest(priced))
     return publish(root, inputs, priced, verdict, provenance(inputs.day, **origin), reason=reason, released=released)
-
-
-def query(root, sql, *parameters):
-    """What an analyst gets, with plain DuckDB."""
-    with duckdb.connect(database_path(root), read_only=True) as db:
-        return db.execute(sql, parameters).fetchall()

@@ -11,8 +11,9 @@ from publication import read, replacement, schema
 from publication.errors import StoreError
 from publication.store import database_path
 from tests.publication import processes
-from tests.publication.made_up import DAY, made_up_day, publish_day, query
+from tests.publication.made_up import DAY, made_up_day, publish_day
 from tests.publication.processes import exit_code, start
+from tests.support import query
 
 DAYS = [DAY + timedelta(offset) for offset in range(6)]
 SUM = "SELECT count(DISTINCT operating_day), round(sum(lmp), 6) FROM prices"

@@ -12,7 +12,8 @@ from publication import migration, read
 from publication.errors import StoreError
 from publication.schema import RECORDS, VIEWS
 from publication.store import database_path, reading
-from tests.publication.made_up import DAY, made_up_day, publish_day, query
+from tests.publication.made_up import DAY, made_up_day, publish_day
+from tests.support import query
 
 # Each holds revisions 1 and 2 of DAY, from made_up_day's seeds 0 and 1. Never write one again: add the next.
 FORMATS = Path(__file__).parent / "formats"

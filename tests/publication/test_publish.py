@@ -11,7 +11,8 @@ from publication.errors import NotChecked
 from publication.publish import Published, publish
 from publication.store import database_path
 from quality.verdict import Check, Verdict, digest
-from tests.publication.made_up import DAY, LOCATIONS, PASSED, made_up_day, provenance, publish_day, query
+from tests.publication.made_up import DAY, LOCATIONS, PASSED, made_up_day, provenance, publish_day
+from tests.support import query
 
 NEXT = DAY + timedelta(1)
 FAILED = (Check("balance", "error", False, "Hour 3 is off."), Check("price_spike", "warning", False, "Hub spikes."))

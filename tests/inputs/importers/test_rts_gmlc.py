@@ -142,6 +142,6 @@ def test_the_real_system_keeps_its_load_costs_and_notice(shared_data, tmp_path):
     assert min_gen_cost + (4 * steps["price"]).sum() == pytest.approx(2298.06357)
 
     ours, theirs = read_grid(inputs.network_path), read_grid(data / "FormattedData" / "MATPOWER" / "RTS_GMLC.m")
-    same = ["r_pu", "x_pu", "b_pu", "tap", "normal_mw"]
+    same = ["r_pu", "x_pu", "b_from_pu", "tap", "normal_mw"]
     pd.testing.assert_frame_equal(ours.branches[same], theirs.branches[same], check_like=True)
     assert "DATA USE DISCLAIMER AGREEMENT" in (tmp_path / "NOTICE.md").read_text()

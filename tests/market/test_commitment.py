@@ -1,0 +1,133 @@
+"""The commitment is the cheapest that keeps each unit's rules, and its gap is against a true bound."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from market.commitment import commit
+from market.patterns import cheapest_pattern, is_workable
+from tests.random_markets import write_market
+from tests.support import at, checked, configure, copy_case, load_market, price_folder, write
+
+UNITS = "resource,location,min_mw,max_mw,min_gen_cost,startup_cost,min_up_h,min_down_h,initial_h,initial_mw"
+
+
+@pytest.fixture
+def two_buses(tmp_path):
+    return copy_case("core/next_mw", tmp_path)
+
+
+def hourly(*mw):
+    return "location,hour,mw|" + "|".join(f"2,{hour},{each}" for hour, each in enumerate([*mw, *mw[-1:] * 24][:24], 1))
+
+
+def warnings(root):
+    inputs, grid, priced = price_folder(root)
+    verdict = checked(root, inputs, grid, priced)
+    assert verdict.errors == ()
+    return priced, {check.name: check.detail for check in verdict.warnings}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_units_commitment_costs_what_the_best_of_all_patterns_does(two_buses, seed):
+    """Beside an unlimited dear unit, each pattern's cost is a plain sum. Only the first nine hours have demand."""
+    rng = np.random.default_rng(seed)
+    up, down, start, initial = *rng.integers(1, 5, 2), rng.integers(0, 900), rng.choice([-2, -1, 1, 2])
+    demand = rng.choice([40, 45, 100], 9)
+    write(
+        two_buses,
+        resources=f"{UNITS}|Dear,1,0,999,0,0,1,1,,|Unit,1,40,100,2800,{start},{up},{down},{initial},",
+        offers="resource,mw,price|Dear,999,50|Unit,100,20",
+        availability="resource,hour,commitment|" + "|".join(f"Unit,{hour},off" for hour in range(10, 25)),
+        demand=hourly(*demand, 0),
+    )
+    costs = []
+    for on in product([0, 1], repeat=9):
+        runs = "".join(map(str, [int(initial > 0)] * abs(initial) + [*on, 0]))
+        if all(len(run) >= up for run in runs.split("0") if run) and all(
+            len(run) >= down for run in runs.split("1")[:-1] if run
+        ):
+            costs.append(np.where(on, 2800 + 20 * (demand - 40), 50 * demand).sum() + start * runs.count("01"))
+    assert price_folder(two_buses)[2].total_cost == pytest.approx(min(costs))
+
+
+def test_the_best_pattern_is_workable_and_no_single_change_betters_it(tmp_path):
+    write_market(tmp_path, 3, {"commitment", "fast_start"})
+    units = load_market(tmp_path).units
+    loss = np.random.default_rng(0).normal(0, 400, units.shape)
+    best = cheapest_pattern(units, loss, units.startup_cost)
+
+    def cost(on):
+        return (loss * on + units.startup_cost[:, None] * (on & ~units.before(on))).sum(axis=1)
+
+    assert is_workable(units, best).all()
+    for first, last in product(range(24), repeat=2):
+        other = best ^ ((np.arange(24) >= first) & (np.arange(24) <= last))
+        assert (~is_workable(units, other) | (cost(other) >= cost(best) - 1e-6)).all()
+
+
+def test_with_no_time_a_secure_schedule_is_still_priced_and_its_gap_holds(tmp_path):
+    write_market(tmp_path, 2, {"commitment", "ramps", "all_contingencies"}, mip_gap=0)
+    best = price_folder(tmp_path)[2]
+    configure(tmp_path, time_limit_s=0)
+    hurried, found = warnings(tmp_path)
+    assert best.mip_gap < 1e-6 < hurried.mip_gap
+    assert hurried.total_cost * (1 - hurried.mip_gap) <= best.total_cost <= hurried.total_cost + 1e-6
+    assert f"{hurried.mip_gap:.3%}" in found["commitment_gap"]
+
+
+def test_progress_shows_stage_cost_gap_and_time_left(tmp_path):
+    write_market(tmp_path, 2, {"commitment", "ramps"})
+    lines = []
+    done = commit(load_market(tmp_path), 100, lines.append)
+    assert lines[0].startswith("relaxation")
+    assert f"best cost {done.cost:,.0f}, gap {done.gap(0):.2%}" in lines[-1] and lines[-1].endswith("s left")
+
+
+def test_losses_that_tip_demand_past_one_unit_commit_the_next(tmp_path):
+    write(
+        copy_case("seams/residual_loss", tmp_path),
+        resources=f"{UNITS}|Base,1,0,101,0,0,1,1,,|Next,1,10,50,900,100,1,1,-9,",
+        offers="resource,mw,price|Base,101,20|Next,50,60",
+        demand="location,mw|2,100",
+    )
+    priced, found = warnings(tmp_path)
+    assert found == {}
+    assert at(priced.schedules, "mw", resource="Next") == pytest.approx([10] * 24)
+
+
+def test_a_declaration_overrules_a_ramp_and_a_minimum_time(two_buses):
+    write(
+        two_buses,
+        resources=f"{UNITS},ramp_down_mw|A,1,20,100,0,10,8,1,1,100,5|B,2,0,100,0,0,1,1,,,",
+        availability="resource,hour,max_mw,commitment|A,2,30,|A,3,,off",
+    )
+    priced, found = warnings(two_buses)
+    assert at(priced.schedules, "mw", resource="A")[1:3] == pytest.approx([30, 0])
+    assert "min_up_h of A in hour 3" in found["declarations_overrule"]
+    assert "ramp_down_mw of A in hour 2" in found["declarations_overrule"]
+
+
+@pytest.mark.parametrize(
+    ("tables", "warning"),
+    [
+        ({"bids": "bid,sink,mw|Export,2,250"}, "bids_cut"),
+        ({"bids": "bid,source,mw|Import,2,250"}, "bids_cut"),
+        ({"buses": "bus,ghg_area|2,COAST", "demand": "location,mw|2,150"}, "unserved_demand"),
+        ({"buses": "bus,ghg_area|2,COAST", "bids": "bid,source,sink,mw|Wheel,1,2,150"}, "bids_cut"),
+        ({"contingencies": "contingency,branch|ONLY_LINE,1_2_1"}, "skipped_contingencies"),
+        ({"contingencies": "contingency,resource|ALL,A|ALL,B"}, "skipped_contingencies"),
+        ({"resources": "resource,location,max_mw,sets_price|A,1,150,no|B,2,9,no"}, "ex_ante_kept"),
+        ({"branches": "branch,hour,in_service|1_2_1,5,no", "availability": "resource,commitment|B,off"}, "dead_buses"),
+        (
+            {
+                "resources": "resource,location,min_mw,max_mw|A,1,0,100|B,2,-1,100",
+                "storage": "resource,energy_mwh,initial_mwh,efficiency,final_mwh|B,100,0,1,100",
+            },
+            "storage_shortfall",
+        ),
+    ],
+)
+def test_a_day_that_cannot_be_met_is_priced_with_a_warning(two_buses, tables, warning):
+    assert warning in warnings(write(two_buses, **tables))[1]

@@ -1,0 +1,26 @@
+"""The small markets with known answers. Each market.toml says what its case shows."""
+
+import csv
+
+import pytest
+
+from tests.support import CASES, copy_case, last_day, publish_folder, query
+
+
+def cases_with(file):
+    return sorted(path.parent.relative_to(CASES).as_posix() for path in CASES.rglob(file))
+
+
+@pytest.mark.parametrize("case", cases_with("expected.csv"))
+def test_a_case_passes_every_check_and_publishes_the_expected_values(tmp_path, case):
+    assert publish_folder(copy_case(case, tmp_path)).errors == ()
+    for row in csv.DictReader((CASES / case / "expected.csv").read_text().splitlines()):
+        [(found,)] = query(tmp_path, row["query"])
+        assert float(found) == pytest.approx(float(row["value"]), abs=float(row["tolerance"])), row["query"]
+
+
+@pytest.mark.parametrize("case", cases_with("refused.txt"))
+def test_a_faulty_case_is_refused_by_name(tmp_path, dayahead, case):
+    said = dayahead("check", copy_case(case, tmp_path), "--day", last_day(tmp_path), status=2)
+    for words in (CASES / case / "refused.txt").read_text().splitlines():
+        assert words in said
