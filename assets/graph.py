@@ -12,7 +12,7 @@ import numpy as np
 from assets import clearing, publishing, reading
 from assets.day_run import DayRun, Made
 from assets.faults import judging_faults
-from quality.catalog import CHECKS, CheckSpec
+from quality.catalog import CheckSpec
 from quality.verdict import Check
 
 Stage = Callable[..., Made]
@@ -27,7 +27,7 @@ GROUPS: dict[str, tuple[Stage, ...]] = {
 UPSTREAM = {
     stage.__name__: list(inspect.signature(stage).parameters)[1:] for stages in GROUPS.values() for stage in stages
 }
-_CHECKS: dict[str, Sequence[CheckSpec]] = {"checks": CHECKS, "publication": [publishing.DEADLINE_MET]}
+_CHECKS: dict[str, Sequence[CheckSpec]] = {"checks": publishing.ASSET_CHECKS, "publication": [publishing.DEADLINE_MET]}
 _SEVERITIES = {"error": dg.AssetCheckSeverity.ERROR, "warning": dg.AssetCheckSeverity.WARN}
 
 
@@ -93,10 +93,9 @@ def _asset(stage: Stage, group: str, days: dg.PartitionsDefinition, measured: li
             made = stage(run, *map(run.store.load, UPSTREAM[name]))
             run.store.save(name, made.value)
         metadata = made.metadata | {"seconds": time.monotonic() - started_s}
-        declared = {spec.name for spec in specs}
         return dg.MaterializeResult(
             metadata={key: _shown(value) for key, value in metadata.items()},
-            check_results=[_result(check) for check in made.checks if check.name in declared],
+            check_results=[_result(check) for check in made.checks],
         )
 
     return materialise

@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
@@ -18,10 +19,14 @@ from network.grid import Grid
 from publication.publish import Provenance, publish
 from publication.read import publications, recent
 from publication.store import database_path
-from quality.catalog import CheckSpec
+from quality.catalog import AUDIT_CHECKS, CHECKS, SUITE_CHECKS, CheckSpec
 from quality.verdict import Check, Verdict
 
 DEADLINE_MET = CheckSpec("deadline_met", "warning", "Tomorrow's prices were first published by publish_by.")
+# Each asset check costs Dagster a tenth of a second, so the audit's parts show as one, and the warnings as another.
+_AUDIT = CheckSpec("audit", "error", "Every part of the independent audit passes.")
+_NO_WARNINGS = CheckSpec("no_warnings", "warning", "The day has no warning.")
+ASSET_CHECKS = (*(spec for spec in CHECKS if spec.name in SUITE_CHECKS), _AUDIT, _NO_WARNINGS)
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,14 @@ def checks(
     if not verdict.passed:
         _hold(run, checked, settlement)
         metadata |= _review_links(run, held=True)
-    return Made(checked, metadata, verdict.checks)
+    suites = (check for check in verdict.checks if check.name in SUITE_CHECKS)
+    audited = [check for check in verdict.errors if check.name in AUDIT_CHECKS]
+    return Made(checked, metadata, (*suites, _together(_AUDIT, audited), _together(_NO_WARNINGS, verdict.warnings)))
+
+
+def _together(spec: CheckSpec, failed: Sequence[Check]) -> Check:
+    detail = "\n".join(f"{check.name}: {check.detail}" for check in failed)
+    return Check(spec.name, spec.severity, not failed, detail or spec.description)
 
 
 def publication(run: DayRun, checks: Checked, settlement: PricedDay) -> Made:

@@ -2,10 +2,14 @@
 
 import json
 import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock
+from sqlalchemy import Engine, event
 
 from assets.places import lock_file, own_folder
 from orchestration import tags
@@ -26,6 +30,31 @@ def open_instance(root: Path) -> dg.DagsterInstance:
         if home == _embedded_home(root):
             _configure(home)
         return dg.DagsterInstance.from_config(str(home))
+
+
+@contextmanager
+def quick_sqlite() -> Iterator[None]:
+    """Dagster opens its files anew for each event, and SQLite flushes a file whenever its last connection closes.
+
+    With one kept open it does so once. A power cut can then cost the last events of the run history, but never a file.
+    """
+    kept: dict[str, sqlite3.Connection] = {}
+
+    def on_connect(connection: object, _: object) -> None:
+        if isinstance(connection, sqlite3.Connection):
+            connection.execute("PRAGMA synchronous = NORMAL")
+            [(_, _, file)] = connection.execute("PRAGMA database_list").fetchall()
+            if file not in kept:
+                kept[file] = sqlite3.connect(file, check_same_thread=False)
+            kept[file].execute("PRAGMA schema_version").fetchall()
+
+    event.listen(Engine, "connect", on_connect)
+    try:
+        yield
+    finally:
+        event.remove(Engine, "connect", on_connect)
+        for connection in kept.values():
+            connection.close()
 
 
 def _embedded_home(root: Path) -> Path:

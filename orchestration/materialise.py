@@ -8,7 +8,7 @@ from pathlib import Path
 from assets.outcome import Outcome
 from orchestration import tags
 from orchestration.console import Progress
-from orchestration.instance import open_instance
+from orchestration.instance import open_instance, quick_sqlite
 from orchestration.job import JOB, asset_definitions
 from orchestration.partitions import read_calendar
 from orchestration.resources import Caller, conclude
@@ -22,7 +22,7 @@ def materialise(root: Path, day: date, reason: str | None, check: Callable[..., 
     caller = Caller(Progress(day), check)
     try:
         job = asset_definitions(root, read_calendar(root, [day]), caller).resolve_job_def(JOB)
-        with open_instance(root) as instance:
+        with quick_sqlite(), open_instance(root) as instance:
             fail_dead_runs(instance, root)
             job.execute_in_process(
                 partition_key=day.isoformat(),

@@ -18,8 +18,8 @@ _FAULTS_SHOWN = 5
 
 def preload() -> None:
     """Import what `check_day` needs, so that a caller can overlap that with the solve."""
-    import_module("quality.suites")
-    import_module("quality.audit")
+    for module in "quality.suites", "quality.audit", "pandapower":
+        import_module(module)
 
 
 def check_day(inputs: DayInputs, grid: Grid, priced: PricedDay, estimates: Measurements, recent: Recent) -> Verdict:

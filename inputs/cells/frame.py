@@ -92,7 +92,8 @@ def _one_row_an_hour(
     given = {field.column.name: values.values[source] for field, values in read.items() if not field.hour}
     faulty = faulty[source]
     for column in dict.fromkeys(field.column for field in by_hour):
-        cells, has_value = np.full(filled.shape, blank(column), dtype(column)), np.zeros_like(filled)
+        cells: np.ndarray = np.full(filled.shape, blank(column), dtype(column))
+        has_value = np.zeros_like(filled)
         for field, values in by_hour.items():
             if field.column == column:
                 cells[:, (field.hour or 0) - 1], has_value[:, (field.hour or 0) - 1] = values.values, values.filled

@@ -98,7 +98,7 @@ class ValueReader:
     def _words(self, field: Field) -> Values:
         distinct = self._cells(field).dictionary_encode()
         texts, codes = distinct.dictionary.to_pylist(), distinct.indices.to_numpy()
-        values = np.full(len(texts), blank(field.column), dtype(field.column))
+        values: np.ndarray = np.full(len(texts), blank(field.column), dtype(field.column))
         filled, faulty, causes = np.ones(len(texts), bool), np.zeros(len(texts), bool), {}
         for code, text in enumerate(texts):
             try:

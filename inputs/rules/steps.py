@@ -39,7 +39,7 @@ def checked_reserve_demand(rows: pd.DataFrame, findings: Findings) -> pd.DataFra
 
 
 def _levelled(rows: pd.DataFrame, name: str, direction: np.ndarray, findings: Findings) -> pd.DataFrame:
-    """Prices must rise where `direction` is 1, and fall where it is -1. A slip the other way by rounding is levelled."""
+    """Prices must rise where `direction` is 1, and fall where it is -1. A slip by rounding is levelled."""
     if rows.empty:
         return rows
     curve = np.cumsum(starts_of_runs(rows, [name, "hour"]))

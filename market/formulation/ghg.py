@@ -25,7 +25,8 @@ class Cover:
         offered_mw, price = offers["mw"].to_numpy(float) * is_outside, offers["price"].to_numpy(float)
         self.attributions = program.add_variables(0.0, offered_mw, price, NUDGE)
         program.at_most((self.attributions.summed(slot, len(produced)) - produced)[np.unique(slot)])
-        penalty = np.full(hours * areas, market.inputs.settings.value_of_lost_load)
+        # An import goes uncovered only when shedding load and cutting bids would not help.
+        penalty = np.full(hours * areas, 2 * market.inputs.settings.value_of_lost_load)
         self.uncovered = program.add_variables(0.0, np.inf, penalty)
         cover = self.attributions.summed(hour * areas + area, hours * areas) + self.uncovered
         supplied = injected.combined(sp.block_diag([sp.csr_array(each) for each in inside], format="csr"))

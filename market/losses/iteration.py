@@ -58,7 +58,19 @@ def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], Non
 
     curvature.release()
     model.retilt(gradient, solution)
+    # Where an energy price is near zero, no delivery factors may exist that make the solution optimal. Prices must
+    # still fit the schedule, so then the linear program's own optimum stands, with the error that it has.
+    plain = model.solve()
+    if _would_move(model, solution, plain):
+        solution = plain
+        error = abs(meter.measure(model.site_mw(plain)).gradient - gradient).max(axis=1)
     return solution, Agreement(rounds, float(error.max()), meter.fell_back.copy())
+
+
+def _would_move(model: Model, solution: Solution, optimum: Solution) -> bool:
+    """Whether the optimum saves more on each MW that it moves than a price's last digits are worth."""
+    moved_mw = abs(model.site_mw(solution) - model.site_mw(optimum)).sum()
+    return bool(solution.cost - optimum.cost > 0.005 + 2e-4 * moved_mw)
 
 
 def _energy_prices(model: Model, solution: Solution) -> Floats:

@@ -69,9 +69,7 @@ def _either_hour(start: pd.Timestamp, iso: str) -> str:
     """A NYISO file with one 01:00 on the day that has two does not say which it is."""
     local = start.tz_convert(CLOCKS[iso])
     if iso == "nyiso" and local.hour in ((local - HOUR).hour, (local + HOUR).hour):
-        return (
-            f"One of the two hours that begin at {local:%Y-%m-%d %H:%M} (hours {local.hour + 1} and {local.hour + 2})"
-        )
+        return f"One of the two hours that begin at {local:%Y-%m-%d %H:%M} (hours 2 and 3)"
     return hour_name(start, iso)
 
 

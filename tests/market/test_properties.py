@@ -113,7 +113,7 @@ def test_pandapower_finds_no_unreported_overload_with_each_branch_really_removed
         excused_mw = excused_mw.reindex(grid.branches.index, fill_value=0).to_numpy()
         net = to_pandapower(grid, network.topology(hour - 1).carrying)
         pp.create_loads(net, net.bus.index, drawn_mw)
-        for table, lost in [(None, None), *((table, lost) for table in ("line", "trafo") for lost in net[table].index)]:
+        for table, lost in [(None, None), *((kind, at) for kind in ("line", "trafo") for at in net[kind].index)]:
             for kind in "line", "trafo":
                 net[kind]["in_service"] = (kind != table) | (net[kind].index != lost)
             pp.rundcpp(net, trafo_model="pi")

@@ -22,7 +22,7 @@ FEATURES |= {"areas", "ghg", "dc_line", "fast_start"}
 @pytest.fixture(scope="module")
 def day(tmp_path_factory):
     root = tmp_path_factory.mktemp("market")
-    when = write_market(root, 5, FEATURES, losses="dc", mip_gap=1, time_limit_s=0)
+    when = write_market(root, 6, FEATURES, losses="dc", mip_gap=1, time_limit_s=0)
     inputs, grid, priced = price_folder(root)
     return Day(inputs, grid, priced, read_estimates(root, when, inputs.settings))
 

@@ -125,7 +125,8 @@ def test_a_fault_is_named(tmp_path, review, lines, status, words):
 def test_components_that_do_not_add_up_fail(tmp_path, review):
     (tmp_path / "pjm.csv").write_text(
         "datetime_beginning_utc,pnode_name,system_energy_price_da,total_lmp_da,congestion_price_da,"
-        "marginal_loss_price_da,row_is_current\n7/15/2026 4:00:00 AM,A,30,99,1,1,FALSE\n7/15/2026 4:00:00 AM,A,30,33,1,1,TRUE\n"
+        "marginal_loss_price_da,row_is_current\n"
+        "7/15/2026 4:00:00 AM,A,30,99,1,1,FALSE\n7/15/2026 4:00:00 AM,A,30,33,1,1,TRUE\n"
     )
     said, figures = review(tmp_path / "pjm.csv", status=3)
     assert "components_add_up" in said and figures == [(1, 33, 1)]

@@ -40,8 +40,8 @@ def supply(day: ReviewedDay) -> Section:
         "Hours committed": (listed["hours"], WHOLE),
         "Paid for energy, $": (listed["paid"], WHOLE),
     }
-    blocks = (Chart("Output by hour", stacks, note, wide=True), table("Resources", columns, wide=True), *_reserves(day))
-    return Section("supply", "Supply", "", blocks)
+    chart = Chart("Output by hour", stacks, note, wide=True)
+    return Section("supply", "Supply", "", (chart, table("Resources", columns, wide=True), *_reserves(day)))
 
 
 def _largest_first(mw: pd.DataFrame) -> pd.Index:
