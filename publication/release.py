@@ -25,7 +25,7 @@ def release(root: Path, held: Path, day: date, reason: str) -> int:
             query = "SELECT coalesce(max(revision), 0) + 1 FROM stored.publications WHERE operating_day = ?"
             [(revision,)] = db.execute(query, [day]).fetchall()
             for table in TABLES:
-                rows = source.execute(f"SELECT * REPLACE (? AS revision) FROM stored.{table.name}", [revision])
+                rows = source.sql(f"SELECT * REPLACE ({revision:d} AS revision) FROM stored.{table.name}")
                 db.register("held_rows", rows.to_arrow_table())
                 db.execute(f"INSERT INTO stored.{table.name} BY NAME FROM held_rows")
             db.execute(

@@ -99,3 +99,13 @@ def at(frame, column, **keys):
     for key, value in keys.items():
         frame = frame[frame[key] == value]
     return frame.sort_values("hour")[column].tolist()
+
+
+def damaged(text, rng):
+    """The text with a few stretches cut out, repeated or overwritten."""
+    scraps = ["", "", "\n", ",", ";", '"', "'", "[", "]", "-", "0", ".", "1e999", "nan", "9" * 30, "\0", "é", "\t", "="]
+    for _ in range(rng.integers(1, 4)):
+        start = rng.integers(len(text))
+        end = start + rng.choice([0, 1, 1, 4, 40])
+        text = text[:start] + rng.choice([*scraps, text[start:end] * 2]) + text[end:]
+    return text

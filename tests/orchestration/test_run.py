@@ -1,0 +1,196 @@
+"""`dayahead run` and what follows it, through real Dagster runs."""
+
+import json
+import subprocess
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+
+import dagster as dg
+import pytest
+
+from assets import clearing, reading
+from assets.deadline import commitment_limit_s, deadline
+from assets.places import work_folder
+from inputs.settings import read_settings
+from orchestration.alerts import deliver_waiting, raise_alert
+from orchestration.instance import open_instance
+from orchestration.job import JOB, asset_definitions
+from orchestration.partitions import read_calendar
+from orchestration.resources import Caller
+from orchestration.status import status_lines
+from publication.read import published_days
+from tests.orchestration.rig import (
+    DAYAHEAD,
+    FIRST,
+    PRICES,
+    WEEK,
+    add_day,
+    command,
+    running,
+    small_market,
+    wait_for,
+    webhook,
+)
+from tests.support import configure, query, write
+
+
+@pytest.fixture
+def market(tmp_path, monkeypatch):
+    import great_expectations  # noqa: F401  (once it is loaded, the checks stay in this process)
+
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    return small_market(tmp_path / "market", WEEK[:2])
+
+
+@pytest.fixture
+def wrong_prices(monkeypatch):
+    real = clearing.priced_day
+
+    def corrupted(*arguments):
+        priced = real(*arguments)
+        return replace(priced, prices=priced.prices.assign(lmp=priced.prices["lmp"] + 1))
+
+    monkeypatch.setattr(clearing, "priced_day", corrupted)
+
+
+def status(root, day, now=None):
+    return next(line for line in status_lines(root, now or datetime.now(UTC)) if line.startswith(str(day)))
+
+
+def test_a_rerun_adds_nothing_and_a_correction_adds_a_revision(market, dayahead):
+    assert "published as revision 1" in dayahead("run", market, "--day", FIRST)
+    assert "unchanged: revision 1 stands" in dayahead("run", market, "--day", "15 July 2026")
+    write(market, offers="resource,mw,price|Wind,60,5|Base,60,33|Dear,100,90")
+    assert "inputs changed since: offers.csv" in status(market, FIRST)
+    dayahead("run", market, "--day", FIRST, "--reason", "Base's offer was mistyped")
+    history = "SELECT revision, lmp, reason FROM price_history JOIN publications USING (operating_day, revision)"
+    assert query(market, f"{history} WHERE hour = 1 AND location = '2' ORDER BY 1") == [
+        (1, 30, "First publication"),
+        (2, 33, "Base's offer was mistyped"),
+    ]
+    assert "offers.csv" in dayahead("diff", market, "--day", FIRST)
+    assert "revision 2" in dayahead("status", market) and "changed" not in status(market, FIRST)
+
+
+def test_refused_input_is_not_retried_raises_an_alert_and_loses_nothing(market, dayahead):
+    dayahead("run", market, "--day", FIRST)
+    before = query(market, PRICES)
+    with webhook() as (address, alerts):
+        configure(market, alert_webhook=address)
+        write(market, offers="resource,mw,price|Wind,60,five")
+        said = dayahead("run", market, "--day", FIRST, status=2)
+    assert "offers.csv, row 2, column price" in said and "trying again" not in said
+    assert [alert["event"] for alert in alerts] == ["refused"]
+    assert query(market, PRICES) == before and "a rerun was refused" in status(market, FIRST)
+
+
+def test_a_passing_fault_is_retried(market, dayahead, monkeypatch):
+    faults, real = [OSError("the disk was away")], reading.read_grid
+
+    def flaky(path):
+        if faults:
+            raise faults.pop()
+        return real(path)
+
+    monkeypatch.setattr(reading, "read_grid", flaky)
+    assert "trying again" in dayahead("run", market, "--day", FIRST)
+    assert published_days(market) == [FIRST]
+
+
+def test_a_held_day_can_be_looked_at_and_only_release_publishes_it(market, dayahead, wrong_prices):
+    with webhook() as (address, alerts):
+        configure(market, alert_webhook=address)
+        assert "error components_sum" in dayahead("run", market, "--day", FIRST, status=3)
+    assert [alert["event"] for alert in alerts] == ["held"] and "held by components_sum" in status(market, FIRST)
+    assert "31.00" in dayahead("prices", market, "--day", FIRST, "--held")
+
+    job = asset_definitions(market, read_calendar(market), Caller()).resolve_job_def(JOB)
+    alone = job.execute_in_process(
+        partition_key=str(FIRST), asset_selection=[dg.AssetKey("publication")], raise_on_error=False
+    )
+    assert not alone.success and published_days(market) == []
+
+    dayahead("release", market, "--day", FIRST, "--reason", " ", status=2)
+    dayahead("release", market, "--day", FIRST, "--reason", "Checked by hand")
+    assert query(market, "SELECT revision, reason, released FROM publications") == [(1, "Checked by hand", True)]
+    assert query(market, "SELECT lmp FROM prices WHERE hour = 1 AND location = '2'") == [(31,)]
+    assert "released in spite of" in status(market, FIRST)
+    assert "is not held" in dayahead("release", market, "--day", FIRST, "--reason", "Again", status=2)
+
+
+def test_an_alert_that_cannot_be_delivered_is_kept_for_later(market):
+    with webhook() as (closed, _):
+        configure(market, alert_webhook=closed)
+    raise_alert(market, FIRST, "failed", "<!channel>")
+    with webhook() as (address, alerts):
+        configure(market, alert_webhook=address)
+        deliver_waiting(market)
+        deliver_waiting(market)
+    [alert] = alerts
+    assert alert["detail"] == "<!channel>" and "<" not in alert["text"]
+
+
+@pytest.mark.parametrize(
+    ("day", "due"),
+    [("2026-07-15", "2026-07-14T17:30Z"), ("2026-03-09", "2026-03-08T17:30Z"), ("2026-11-02", "2026-11-01T18:30Z")],
+)
+def test_commitment_gets_the_time_before_the_deadline_less_the_margin(market, day, due):
+    settings, day, due = read_settings(market), date.fromisoformat(day), datetime.fromisoformat(due)
+    assert deadline(settings, day) == due
+    limits_s = [commitment_limit_s(settings, day, due - timedelta(minutes=left)) for left in (180, 15, 5, -5)]
+    assert limits_s == [1200, 300, 30, 1200]
+    assert status(market, day, due - timedelta(minutes=1)).startswith(f"{day}  due by")
+    assert status(market, day, due + timedelta(minutes=1)).startswith(f"{day}  missing")
+
+
+def test_the_graph_shows_the_days_of_measurements_that_are_read(market):
+    add_day(market, date(2026, 5, 1))
+    graph = asset_definitions(market, read_calendar(market), Caller()).resolve_asset_graph()
+
+    def read(asset, source):
+        mapping = graph.get_partition_mapping(dg.AssetKey(asset), dg.AssetKey(source))
+        return mapping.start_offset, mapping.end_offset
+
+    assert read("weights", "state_estimate") == (-7, -7)
+    assert read("unscheduled_flows", "loop_flows") == (-31, -2)
+
+
+@pytest.mark.parametrize("initial_state", ["previous_day", "inputs"])
+def test_a_range_gives_the_prices_of_single_runs_and_a_bad_day_loses_no_other(
+    market, dayahead, tmp_path, initial_state
+):
+    ranged = small_market(tmp_path / "ranged", WEEK[:4], initial_state=initial_state, keep_days=2)
+    (ranged / "days" / str(WEEK[2]) / "demand.csv").write_text("location,mw\nNowhere,5\n")
+    assert "4 days: 3 published, 1 refused" in command("run", ranged, "--day", WEEK[0], "--to", WEEK[3], status=2)
+    configure(market, initial_state=initial_state)
+    for day in WEEK[:2]:
+        dayahead("run", market, "--day", day)
+    assert query(ranged, PRICES)[: len(query(market, PRICES))] == query(market, PRICES)
+    # Dear, started late on the first day, still runs on the second only if that follows from it.
+    noon = f"SELECT lmp FROM prices WHERE operating_day = '{WEEK[1]}' AND hour = 12 AND location = '2'"
+    assert query(ranged, noon) == [(5 if initial_state == "previous_day" else 30,)]
+    assert len(list(work_folder(ranged).iterdir())) <= 2
+
+
+def test_after_a_kill_the_next_run_succeeds_and_no_run_stays_started(market, dayahead):
+    with running([DAYAHEAD, "run", market, "--day", FIRST], stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: (work_folder(market) / str(FIRST) / "market_inputs").exists(), "the start")
+        process.kill()
+    dayahead("run", market, "--day", FIRST)
+    with open_instance(market) as instance:
+        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "FAILURE"]
+
+
+@pytest.mark.parametrize("rules", ["miso", "nyiso", "caiso"])
+def test_the_demo_has_congestion_losses_and_parts_that_explain_each_price(tmp_path, dayahead, market, rules):
+    assert "Try next" in dayahead("demo", tmp_path / "demo", "--rules", rules)
+    [(congestion, loss, ghg)] = query(tmp_path / "demo", "SELECT max(congestion), max(loss), max(ghg) FROM prices")
+    assert congestion > 1 and loss > 1 and (ghg > 0) == (rules == "caiso")
+    assert query(tmp_path / "demo", "FROM checks WHERE NOT passed") == []
+    dearest = "SELECT arg_max((location, hour, lmp), congestion) FROM prices GROUP BY location_type"
+    for ((location, hour, lmp),) in query(tmp_path / "demo", dearest):
+        asked = "explain", tmp_path / "demo", "--day", "tomorrow", "--hour", hour, "--location", location
+        facts = json.loads(dayahead(*asked, "--json"))
+        assert sum(facts[part] for part in ("energy", "congestion", "loss", "ghg")) == pytest.approx(lmp)
+        assert sum(each["congestion"] for each in facts["constraints"]) == pytest.approx(facts["congestion"])
+        assert f"{lmp:,.2f}" in dayahead(*asked)
