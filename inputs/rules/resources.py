@@ -14,7 +14,7 @@ def checked_resources(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     rows["faulty"] |= crossed
     _check_start_tiers(rows, findings)
     for column, verb in ("startup_mw", "start"), ("shutdown_mw", "stop"):
-        remark = f"{{resource}} has {column} below min_mw, so it cannot {verb} unless it is declared to."
+        remark = f"{{resource}} has {column} below min_mw, so it may {verb} at min_mw, with a warning."
         findings.remark(rows[rows[column] < rows["min_mw"]], remark)
     frozen = (rows[["ramp_up_mw", "ramp_down_mw"]] == 0).any(axis=1) & (rows["max_mw"] > rows["min_mw"])
     findings.remark(rows[frozen], "{resource} has a ramp of 0, which holds its output. An empty cell is no limit.")

@@ -1,0 +1,43 @@
+"""The manual's queries run, and it names all that users can name."""
+
+import re
+from dataclasses import fields
+from pathlib import Path
+
+from inputs.example.folder import write_example
+from inputs.settings import Settings
+from inputs.tables.schemas import TABLES
+from publication.schema import RECORDS, VIEWS
+from quality.catalog import CHECKS
+from tests.support import CASES, publish_folder, query
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def page(name):
+    return (DOCS / f"{name}.md").read_text()
+
+
+def test_every_ready_query_answers_on_the_demo(tmp_path):
+    publish_folder(tmp_path, write_example(tmp_path, "miso").tomorrow)
+    queries = re.findall(r"```sql\n(.*?)```", page("sql"), re.DOTALL)
+    assert len(queries) == page("sql").count("\n## ")
+    for sql in queries:
+        assert query(tmp_path, sql), sql
+
+
+def test_every_column_setting_view_and_check_is_documented():
+    for name, table in TABLES.items():
+        [row] = re.findall(rf"^\| `{name}` \| (\w+,.*) \|$", page("market-folder"), re.MULTILINE)
+        assert set(re.findall(r"\w+", row)) == {column.name for column in table.columns}
+    named = {"settings": fields(Settings), "checks": CHECKS}
+    assert [each.name for name, all_ in named.items() for each in all_ if f"`{each.name}`" not in page(name)] == []
+    assert [view for view in (*VIEWS, *RECORDS) if f"`{view}`" not in page("database")] == []
+
+
+def test_links_and_the_cases_that_the_tariffs_cite_exist():
+    for path in *DOCS.glob("*.md"), DOCS.parent / "README.md":
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", path.read_text()):
+            assert (path.parent / target).exists(), f"{path.name} links to {target}"
+    cited = re.findall(r"`(\w+/\w+)` \|$", page("tariffs"), re.MULTILINE)
+    assert cited and all((CASES / case).is_dir() for case in cited)
