@@ -59,7 +59,7 @@ def commit(
     model.program.nudge[:] = 0.0  # the bound must be one on the cost itself
     search = Search(model, began + time_limit_s, market.inputs.settings.mip_gap, progress)
     try:
-        relaxed = relax(search, LossMeter(market) if market.has_marginal_losses and not losses else None)
+        relaxed = relax(search, LossMeter(market) if market.has_marginal_losses else None, 0 if losses else 2)
         find_commitment(search, relaxed)
     except OutOfTime:
         search.report("out of time")

@@ -20,15 +20,16 @@ class Balance:
         ends = [first + market.areas.get_indexer(table[end]) for end in ("from_area", "to_area")]
         imports = sparse(ends, np.arange(len(table)), [[-1.0], [1.0]], (hours * count, len(table)))
         self._imported = self.transfers.combined(imports)
-        body, needed_mw = self._written(losses)
-        self.rows = program.add_rows(needed_mw, body, needed_mw, Role.KEPT)
+        self.further_losses = program.add_variables(0.0, np.zeros(hours * count), kept=True)  # opened by tangents
+        body, needed_mw = self.written(losses)
+        self.rows = program.add_rows(needed_mw, body - self.further_losses, needed_mw, Role.KEPT)
 
     def relinearise(self, losses: Losses) -> None:
-        body, needed_mw = self._written(losses)
-        self._program.rewrite(self.rows, body)
+        body, needed_mw = self.written(losses)
+        self._program.rewrite(self.rows, body - self.further_losses)
         self._program.row_lower[self.rows] = self._program.row_upper[self.rows] = needed_mw
 
-    def _written(self, losses: Losses) -> tuple[Linear, Floats]:
+    def written(self, losses: Losses) -> tuple[Linear, Floats]:
         market, blocks, needed_mw = self._market, [], []
         is_area = np.arange(market.hours[0].balances.shape[0]) < len(market.areas)
         for number, hour in enumerate(market.hours):

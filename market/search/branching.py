@@ -18,7 +18,7 @@ def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, **option
     """One search with the limits known so far. Says whether it saw them all, so that a repeat would find no more."""
     model, program, modes = search.model, search.model.program, search.model.storage.mode.columns
     is_whole = (must_run == search.must_run).all() and (may_run == search.may_run).all()
-    known = len(model.enforced.rows), search.has_burnt.sum()
+    known = len(program.row_lower), search.has_burnt.sum()
     search.restrict(must_run, may_run)
     solver = Solver(program, np.flatnonzero((program.row_role == Role.LAZY) | (program.row_role == Role.CUT)))
     solver.sync()
@@ -48,7 +48,7 @@ def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, **option
     search.report(stage)
     if status == Status.kTimeLimit:
         raise OutOfTime
-    return known == (len(model.enforced.rows), search.has_burnt.sum())
+    return known == (len(program.row_lower), search.has_burnt.sum())
 
 
 def _watch(search: Search, solver: Solver, stage: str, is_whole: bool) -> None:

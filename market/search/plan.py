@@ -9,22 +9,21 @@ from market.search.dive import dive_by_size, dive_upward
 from market.search.polish import polish
 from market.search.state import WHOLE_WITHIN, Search
 
-# In open choices. A tiny market's optimum costs no time to speak of, and in a large one each trial takes seconds.
-_TINY, _LARGE = 100, 8000
+_TINY = 100  # with so few open choices the optimum costs no time to speak of
 
 
 def find_commitment(search: Search, relaxed: Solution) -> None:
-    choices = int((search.must_run != search.may_run).sum() + search.has_burnt.sum())
+    is_large = search.is_large
     dive_upward(search, relaxed)
-    polish(search, 50 if choices <= _LARGE else 150, search.wanted_gap / (5 if choices <= _LARGE else 1))
-    for probing in (False, True) if choices <= _LARGE else (False,):
+    polish(search, 150 if is_large else 50, search.wanted_gap / (1 if is_large else 5))
+    for probing in (False,) if is_large else (False, True):
         if not search.is_proven:
             before = search.best
             dive_by_size(search, relaxed, probing)
             polish(search, 50 * (search.best is not before), search.wanted_gap / 5)
-    if choices <= _TINY:
+    if search.choices <= _TINY:
         _toward_the_optimum(search)
-    elif choices > _LARGE and not search.is_proven:
+    elif is_large and not search.is_proven:
         _search_disagreements(search, relaxed)
     while not search.is_proven and not branch(search, search.must_run, search.may_run, "search"):
         pass

@@ -3,25 +3,31 @@
 import numpy as np
 
 from market.losses.meter import LossMeter
+from market.losses.tangents import Tangents
 from market.lp.solver import Solution
 from market.search.state import Search
 
-_LINEARISATIONS = 3
+_TANGENT_ROUNDS = 6
 
 
-def relax(search: Search, meter: LossMeter | None) -> Solution:
-    """With a meter, losses are linearised at the mean of the first solutions, since each overshoots the last."""
-    model, rounds = search.model, 0
-    dispatches: list[np.ndarray] = []
+def relax(search: Search, meter: LossMeter | None, relinearisations: int) -> Solution:
+    """With a meter, the balances are first linearised again so many times, and then joined by further tangents."""
+    model, rounds, measured = search.model, 0, 0
     while True:
         # The first solve has no deadline, because without it there would be nothing to publish.
         search.latest = solution = model.solver.solve(search.deadline if rounds else np.inf)
         search.bound, rounds = solution.cost, rounds + 1
         search.report(f"relaxation, round {rounds}")
         added = model.tighten(solution)
-        if meter and len(dispatches) < _LINEARISATIONS and (not added or rounds % 2 == 1):
-            dispatches.append(model.site_mw(solution))
-            model.relinearise(meter.measure(np.mean(dispatches[1:] or dispatches, axis=0)))
-        elif not added:
+        if meter and measured < relinearisations:
+            if not added or rounds % 2 == 1:
+                model.relinearise(meter.measure(model.site_mw(solution)))
+                measured += 1
+            continue
+        if meter and measured < relinearisations + _TANGENT_ROUNDS:
+            search.tangents = search.tangents or Tangents(model, meter, 0.02 if search.is_large else 0.003)
+            added += search.tangents.add_at(solution)
+            measured += 1
+        if not added:
             search.has_burnt |= model.storage.burning(solution.values)
             return solution

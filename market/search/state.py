@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from market.losses.tangents import Tangents
 from market.lp.solver import Infeasible, Solution
 from market.model import Model
 from network.arrays import Flags, Floats
 
 WHOLE_WITHIN = 1e-5
+_TANGENT_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Search:
         self.columns = model.resources.on.columns.reshape(model.units.shape)
         self.must_run, self.may_run = model.program.lower[self.columns] > 0, model.program.upper[self.columns] > 0
         self.has_burnt = np.zeros(len(model.storage.slots), bool)  # only there need storage's mode be whole
+        self.tangents: Tangents | None = None
         self.bound = -np.inf
         self.best: Incumbent | None = None
         self.latest: Solution | None = None  # of a relaxation, to round if time runs out
@@ -40,6 +43,15 @@ class Search:
     @property
     def gap(self) -> float:
         return relative_gap(self.cost, self.bound)
+
+    @property
+    def choices(self) -> int:
+        return int((self.must_run != self.may_run).sum() + self.has_burnt.sum())
+
+    @property
+    def is_large(self) -> bool:
+        """Whether each linear program takes seconds."""
+        return self.choices > 8000
 
     @property
     def is_proven(self) -> bool:
@@ -60,6 +72,10 @@ class Search:
         self.restrict(on, on)
         try:
             solution = self.model.solve(deadline, cutoff=self.cost)
+            for _ in range(_TANGENT_ROUNDS):
+                if solution.cost >= self.cost or not (self.tangents and self.tangents.add_at(solution)):
+                    break
+                solution = self.model.solve(deadline, cutoff=self.cost)
         except Infeasible:
             return
         if solution.cost < self.cost - 1e-9 * abs(solution.cost):
