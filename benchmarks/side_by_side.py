@@ -5,6 +5,7 @@ uv run --group peers python benchmarks/side_by_side.py [MARKET ...] [--rts CHECK
 
 import argparse
 import json
+import shutil
 import statistics
 import sys
 import tempfile
@@ -87,6 +88,7 @@ def rts_gmlc(source: Path, scratch: Path) -> None:
     """The 15th of each month, each in a folder of its own."""
     seconds = []
     for day in (f"2020-{month:02}-15" for month in range(1, 13)):
+        shutil.rmtree(scratch / day, ignore_errors=True)
         measure(DAYAHEAD, "import", "rts-gmlc", source, scratch / day, "--day", day)
         seconds.append(price(f"RTS {day}", scratch / day, day)[0].seconds)
     print(f"RTS-GMLC: median {statistics.median(seconds):.1f} s, longest {max(seconds):.1f} s")
@@ -98,13 +100,18 @@ def main() -> None:
     parser.add_argument("--rts", type=Path, metavar="CHECKOUT", help="price twelve days of RTS-GMLC")
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the markets here")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the markets here, and use any that are here")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         scratch = args.keep or Path(temporary)
         for name in args.markets or ([] if args.rts else MARKETS):
             recipe, peers = MARKETS[name]
-            compare(name, make_market(scratch / name, *recipe, "--seed", args.seed), [] if args.no_peers else peers)
+            root = scratch / name
+            for earlier in "published", ".dayahead":
+                shutil.rmtree(root / earlier, ignore_errors=True)
+            if not root.exists():
+                make_market(root, *recipe, "--seed", args.seed)
+            compare(name, root, [] if args.no_peers else peers)
         if args.rts:
             rts_gmlc(args.rts, scratch)
 
