@@ -3,7 +3,7 @@
 import pandas as pd
 
 from inputs.findings import Findings
-from inputs.rules import limits, locations, resources, steps
+from inputs.rules import limits, locations, names, resources, steps
 from inputs.rules.availability import complete_availability
 from inputs.settings import Settings
 from inputs.tables.merge import overridden
@@ -27,7 +27,8 @@ def apply_rules(
     locations.check_definitions(tables["locations"], tables["resources"], findings)
     if not unreadable & {"locations", "members"}:
         tables["locations"], tables["members"] = locations.weighted(tables["locations"], tables["members"], findings)
-    locations.check_areas(tables["buses"], tables["transfers"], findings)
+    locations.check_transfers(tables["transfers"], findings)
+    names.check_spellings(tables, findings)
 
     tables["branches"] = overridden(TABLES["branches"], tables["branches"])
     tables["constraints"] = limits.checked_constraints(tables["constraints"], settings, findings)

@@ -85,18 +85,6 @@ def scaled_to_one(rows: pd.DataFrame, name: str, findings: Findings) -> pd.DataF
     return rows.assign(weight=rows["weight"] / total)
 
 
-def check_areas(buses: pd.DataFrame, transfers: pd.DataFrame, findings: Findings) -> None:
+def check_transfers(transfers: pd.DataFrame, findings: Findings) -> None:
     same = transfers["from_area"] == transfers["to_area"]
     findings.refuse(transfers[same], "to_area", "The transfer is from {from_area} to itself.", "Name two areas.")
-    if buses.empty:
-        return
-    # An area is declared by using its name, so a slip in it would quietly make another.
-    for column in "area", "ghg_area":
-        spellings = buses.sort_values(["file", "row"]).drop_duplicates(column)
-        first = spellings.groupby(spellings[column].str.casefold())[column].transform("first")
-        findings.refuse(
-            spellings.assign(first=first)[spellings[column] != first],
-            column,
-            f"{{{column}}} differs from {{first}} only in its capitals.",
-            "Spell it one way.",
-        )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from inputs.limits import MAX_BRANCHES, MAX_BUSES
 from network.files.source import Source
 from network.grid import Grid
 
@@ -45,6 +46,8 @@ def assemble_grid(
     """
     bus = _joined(buses, {"name": "", "in_service": True, **_BUS_DEFAULTS})
     branch, dc_line = _joined(branches, _BRANCH_DEFAULTS), _joined(dc, _DC_LINE_DEFAULTS)
+    source.limit(len(bus), MAX_BUSES, "buses")
+    source.limit(len(branch), MAX_BRANCHES, "branches")
     names, live = bus.pop("name"), bus.pop("in_service").to_numpy()
     source.require(names, ~names.duplicated(), "Two buses are named {}.", "Give each bus its own name.")
     bus.loc[~live, list(_BUS_DEFAULTS)[1:-1]] = list(_BUS_DEFAULTS.values())[1:-1]

@@ -1,8 +1,11 @@
 """MATPOWER case files, versions 1 and 2."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
+from inputs.limits import MAX_BRANCHES, MAX_BUSES
 from network.files.assembly import assemble_grid, ratings, set_points
 from network.files.matlab import Assignment, matrix_cells, read_assignments
 from network.files.source import Source
@@ -18,6 +21,8 @@ _COLUMNS = {
     },
     "dcline": {"fbus": 0, "tbus": 1, "status": 2, "Pmin": 9, "Pmax": 10},
 }  # fmt: skip
+_ROW = re.compile(r"\d(?:[^;\n&]|&\n)*+")
+_MOST_CHARACTERS = 100_000_000
 _LIMITS = {"rateA", "rateB", "rateC", "Pmin", "Pmax"}
 _GENERATOR, _SLACK, _ISOLATED = 2, 3, 4
 
@@ -32,6 +37,9 @@ def case_grid(source: Source, fields: dict[str, Assignment]) -> Grid:
             source.refuse(f"mpc.{name} is missing.", "Give a whole MATPOWER case.")
     base = fields["baseMVA"]
     base_mva = source.system_base(pd.Series([base.value.strip("[] ")], [base.line], name="baseMVA"))
+    for name, limit, what in ("bus", MAX_BUSES, "buses"), ("branch", MAX_BRANCHES, "branches"):
+        source.limit(sum(1 for _ in _ROW.finditer(fields[name].value)), limit, what)
+    source.limit(sum(len(each.value) for each in fields.values()), _MOST_CHARACTERS, "characters of data")
     bus, gen, branch, dcline = (case_table(source, fields, name) for name in _COLUMNS)
     if bus.empty:
         source.refuse("There are no buses.", "List them in mpc.bus.", fields["bus"].line)

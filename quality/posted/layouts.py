@@ -1,5 +1,6 @@
 """The four layouts. Each reader gives rows of location, node_id, interval_start (UTC) and the numbers in our signs."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -47,8 +48,14 @@ def _by_row_order(rows: pd.DataFrame, times: pd.Series, iso: str) -> pd.Series:
 
 
 def _located(table: Table) -> pd.DataFrame:
-    node_id = table.text("node_id").str.removesuffix(".0") if "node_id" in table.columns else ""
-    return pd.DataFrame({"location": table.names("location"), "node_id": node_id})
+    """A node's number tells it. Where its name is spelt in several ways, the commonest stands."""
+    rows = pd.DataFrame({"location": table.names("location"), "node_id": ""})
+    if "node_id" in table.columns:
+        cells = table.text("node_id")
+        rows["node_id"] = cells.map({text: re.sub(r"[.,]0{1,2}$|[\s.,']", "", text) for text in cells.unique()})
+        usual = rows[~rows["node_id"].isin(["", "0"])].value_counts().reset_index().drop_duplicates("node_id")
+        rows["location"] = rows["node_id"].map(usual.set_index("node_id")["location"]).fillna(rows["location"])
+    return rows
 
 
 def _nyiso(table: Table) -> pd.DataFrame:

@@ -112,6 +112,7 @@ MISTAKES = [
     ({"offers": "resource,mw,price|A,inf,20|B,100,NaN"}, "(?s)row 2, column mw.*row 3, column price"),
     ({"offers": "resource;mw;price|A;1.234;20|B;100;50"}, "offers.csv, row 2, column mw"),
     ({"demand": "location,mw|2,100|2,90"}, "demand.csv, row 3"),
+    ({"bids": "bid,sink,hour,mw|Mill,2,,5|MILL,2,7,9"}, "bids.csv, row 3, column bid"),
     ({"demand": "location,mw|2,1,000"}, "demand.csv, row 2"),
     ({"branches": "branch,normal_mw|2_1_1,50"}, "branches.csv, row 2, column branch.*1_2_1"),
     ({"contingencies": "contingency,resource|X,C"}, "contingencies.csv, row 2, column resource"),

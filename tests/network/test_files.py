@@ -45,6 +45,11 @@ def test_a_matpower_file_in_another_dress_is_the_same_network(tmp_path, change, 
     assert dressed.base_mva == 100
 
 
+def test_a_network_past_the_limit_is_refused(tmp_path):
+    with pytest.raises(InputError, match="200,006 buses, and the limit is 200,000"):
+        grid_of(tmp_path, "a.m", MATPOWER.replace("mpc.bus = [", "mpc.bus = [" + "9 1 0 0;" * 200_001))
+
+
 def test_a_matpower_file_that_computes_its_data_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"row \d+: .* code is never run"):
         grid_of(tmp_path, "a.m", MATPOWER + "mpc.branch(:, 4) = mpc.branch(:, 4) / 529;\n")

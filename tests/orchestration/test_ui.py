@@ -43,7 +43,8 @@ def test_a_backfill_from_the_ui_runs_in_order_and_turns_green(tmp_path, browser_
         expect(page.get_by_text("components_sum").first).to_be_visible(timeout=60_000)
         page.screenshot(path=tmp_path / "checks.png")
         for check in "components_sum", "audit", "no_warnings":
-            asked = f'{{ assetCheckExecutions(assetKey: {{path: ["checks"]}}, checkName: "{check}", limit: 9) {{ status }} }}'
+            which = f'assetKey: {{path: ["checks"]}}, checkName: "{check}", limit: 9'
+            asked = f"{{ assetCheckExecutions({which}) {{ status }} }}"
             assert graphql(address, asked)["assetCheckExecutions"] == [{"status": "SUCCEEDED"}] * 3
         page.goto(f"{address}/review/{days[0]}")
         assert str(days[0]) in page.title()

@@ -86,6 +86,7 @@ def test_plain_exports_are_not_rounded(tmp_path, dayahead, layout):
     ("change", "encoding"),
     [
         (str, "utf-16"),
+        (lambda text: text.replace(",A,1,", ",a.,1.0,", 1), "utf-8"),
         (lambda text: text.replace(",", ";").replace(".", ","), "utf-8-sig"),
         (lambda text: "Prices\n\n" + text.replace(",", "\t").upper(), "utf-8"),
         (lambda text: text.replace("07/15/2026 0", "7/15/26 ").replace("07/15/2026", "7/15/26"), "utf-8"),
