@@ -46,9 +46,7 @@ def year(root: Path) -> None:
     began = time.monotonic()
     with duckdb.connect(database, read_only=True) as db:
         rows = len(db.execute("SELECT interval_start, lmp FROM prices WHERE location = '1000'").fetchall())
-    print(
-        f"one location's {rows:,} hours: {time.monotonic() - began:.2f} s, of {database.stat().st_size / 2**20:,.0f} MiB"
-    )
+    print(f"one location's {rows:,} hours: {time.monotonic() - began:.2f} s, of {database.stat().st_size >> 20} MiB")
     print(f"status: {measure(DAYAHEAD, 'status', root).seconds:.1f} s")
 
 

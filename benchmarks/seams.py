@@ -65,5 +65,5 @@ with tempfile.TemporaryDirectory() as scratch:
     print(f"without: {without.seconds:.1f} s, {without.gib:.2f} GiB. {without.last_line}")
     print(f"with:    {with_seams.seconds:.1f} s, {with_seams.gib:.2f} GiB. {with_seams.last_line}")
     print(
-        f"added:   {with_seams.seconds / without.seconds - 1:.0%} in time, {with_seams.gib / without.gib - 1:.0%} in memory"
+        f"added:   {with_seams.seconds / without.seconds - 1:.0%} time, {with_seams.gib / without.gib - 1:.0%} memory"
     )

@@ -83,7 +83,7 @@ def _solves(market: Market, dispatch: Dispatch) -> Iterator[Notice]:
         )
         yield Notice("loss_convergence", f"{detail} The tolerance is {settings.loss_tolerance:g}.")
     if dispatch.mip_gap > settings.mip_gap + 1e-6:
-        detail = f"Time ran out with a proven gap of {dispatch.mip_gap:.3%}, where {settings.mip_gap:.3%} is asked for."
+        detail = f"The proven gap is {dispatch.mip_gap:.3%}, where {settings.mip_gap:.3%} is asked for."
         yield Notice("commitment_gap", detail)
     if is_kept.any():
         detail = f"Holding the resources that may not set the price would price a shortage in {_hours(is_kept)}."

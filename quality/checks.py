@@ -38,7 +38,10 @@ def check_day(inputs: DayInputs, grid: Grid, priced: PricedDay, estimates: Measu
     checks = []
     for spec in CHECKS:
         found = faults.pop(spec.name)
-        checks.append(Check(spec.name, spec.severity, not found, _detail(found) if found else spec.description))
+        detail = _detail(found) if found else spec.description
+        if spec.name == "skipped_contingencies" and not found and len(priced.skipped_contingencies):
+            detail += f" Radial branches are skipped: {_detail(list(priced.skipped_contingencies['contingency']))}"
+        checks.append(Check(spec.name, spec.severity, not found, detail))
     checks += [Check(name, "warning", False, _detail(found)) for name, found in faults.items()]
     return Verdict(tuple(checks), digest(priced))
 

@@ -4,9 +4,12 @@ import json
 import subprocess
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from importlib import import_module
+from pathlib import Path
 
 import dagster as dg
 import pytest
+import yaml
 
 from assets import clearing, reading
 from assets.deadline import commitment_limit_s, deadline
@@ -82,6 +85,21 @@ def test_refused_input_is_not_retried_raises_an_alert_and_loses_nothing(market, 
     assert "offers.csv, row 2, column price" in said and "trying again" not in said
     assert [alert["event"] for alert in alerts] == ["refused"]
     assert query(market, PRICES) == before and "a rerun was refused" in status(market, FIRST)
+
+
+def test_data_docs_are_written_on_request_and_name_no_outside_host(market, dayahead):
+    dayahead("run", market, "--day", FIRST)
+    dayahead("report", market, "--day", FIRST, "--data-docs", "--out", market / "docs.html")
+    page = (market / "docs.html").read_text()
+    assert "lmp_less_components" in page and "//" not in page
+
+
+def test_the_workspace_serves_the_market_that_the_environment_names(market, monkeypatch):
+    [location] = yaml.safe_load((Path(__file__).parents[2] / "workspace.yaml").read_text())["load_from"]
+    monkeypatch.setenv("DAYAHEAD_MARKET", str(market))
+    definitions = import_module(location["python_module"]["module_name"]).defs()
+    dg.Definitions.validate_loadable(definitions)
+    assert definitions.resolve_job_def(JOB).partitions_def.has_partition_key(str(FIRST))
 
 
 def test_a_passing_fault_is_retried(market, dayahead, monkeypatch):

@@ -128,6 +128,12 @@ def test_the_audit_finds_a_dispatch_that_ignored_a_limit(tmp_path, monkeypatch, 
     assert "flows_obey_limits" in {check.name for check in checked(tmp_path, inputs, grid, silent).errors}
 
 
+def test_a_radial_branch_is_listed_as_skipped_and_raises_no_warning(tmp_path):
+    verdict = checked(tmp_path, *price_folder(copy_case("clearing/n_minus_1", tmp_path)))
+    [check] = (each for each in verdict.checks if each.name == "skipped_contingencies")
+    assert check.passed and "2_3_1" in check.detail
+
+
 def test_warnings_are_published_with_the_day(day):
     prices = day.priced.prices.query("location == 'HUB'").assign(operating_day=date(2026, 7, 14))
     weights = day.priced.weights.assign(operating_day=date(2026, 7, 14))
