@@ -63,6 +63,8 @@ def room_mw(day: Day, offers: Offers, runs: Runs, solution: Solution) -> dict[st
     ramping = day.committed & runs.was_on & ramped & np.vstack([ramped[:1], ramped[:-1]])
     last_hour = np.vstack([runs.stops[1:], np.zeros_like(runs.stops[:1])])
     stored_mwh, least_mwh, most_mwh = stored_energy(day, output_mw)
+    if day.noticed("storage_shortfall"):  # declared output may have passed what the store holds
+        stored_mwh = day.by_resource(day.priced.storage_levels, "stored_mwh")
     return {
         "offered maximum": offers.high_mw - output_mw - solution.summed_mw(reserves[reserves["is_up"]]),
         "minimum": output_mw - solution.summed_mw(reserves[~reserves["is_up"]]) - offers.low_mw * day.committed,
