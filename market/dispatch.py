@@ -72,7 +72,8 @@ def dispatch(market: Market, commitment: Commitment, progress: Callable[[str], N
     committing_s = 0.0
     for _ in range(_MOST_REPEATS * market.has_marginal_losses):
         time_left_s = commitment.time_left_s - (time.monotonic() - began)
-        if not last.falls_short or time_left_s <= 0:
+        # A repeat with less time than the first solve took would come out worse, and late.
+        if not last.falls_short or time_left_s <= last.commitment.seconds:
             break
         progress("the dispatch falls short, so the commitment is repeated with its losses")
         last = _attempt(market, commit(market, time_left_s, progress, last.model.losses), progress)

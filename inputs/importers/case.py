@@ -16,7 +16,7 @@ from inputs.limits import MAX_STEPS
 
 TIME_ZONE = "Etc/GMT+5"
 _TOLERANCE = 0.01  # $/MWh, if that takes no more than
-_STEPS_IN_ALL = 20_000
+_STEPS_IN_ALL = 4_000
 # A case's limits are hard ones, so passing them must cost more than any price that it has.
 _SETTINGS = """rules = "miso"
 losses = "none"

@@ -75,9 +75,9 @@ class Scenarios:
         return table.assign(is_named=np.isin(table["case"], named)).drop_duplicates("case", ignore_index=True)
 
     def _island(self, number: int) -> Ints:
-        """By resource."""
+        """By resource: the one that holds most of it."""
         if number not in self._islands:
             hour = self.market.hours[number]
             shares = hour.sites.spread[self._site] @ hour.reference.members.T
-            self._islands[number] = shares.toarray().argmax(axis=1)
+            self._islands[number] = shares.toarray().round(9).argmax(axis=1)
         return self._islands[number]

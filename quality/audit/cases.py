@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from network.pandapower_net import island_labels
 from quality.audit.day import Day, hours_of, positions
@@ -88,7 +89,8 @@ class Cases:
         day, moves = self._day, {}
         if case not in self.listed or not len(tripped := self.listed[case][1]):
             return {}
-        island = hour.flow.island[hour.spread[day.at_resources].argmax(axis=1)]
+        in_island = sparse.eye_array(hour.flow.island.max() + 1, format="csr")[hour.flow.island]
+        island = (hour.spread[day.at_resources] @ in_island).toarray().round(9).argmax(axis=1)  # where most of it is
         share = self._capacity_mw[hour.number] * day.inputs.resources["responds"].to_numpy(bool)
         share[tripped] = 0.0
         for unit in tripped:

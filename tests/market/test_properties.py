@@ -23,7 +23,7 @@ MIXES = [
     *((seed, None, {}) for seed in range(6)),
     (6, FEATURES, {"losses": "ac"}),
     (7, FEATURES - {"shortages", "eligibility"}, {"losses": "dc"}),
-    (8, FEATURES - {"shortages"}, {"losses": "none"}),
+    (304, FEATURES - {"ties"}, {"losses": "none"}),  # a responding resource at a zone that an outage splits
 ]
 mixes = pytest.mark.parametrize(("seed", "features", "settings"), MIXES, ids=[str(mix[0]) for mix in MIXES])
 
