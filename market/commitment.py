@@ -35,13 +35,11 @@ class Commitment:
     seconds: float
     time_left_s: float
 
-    def gap(self, dispatch_cost: float) -> float:
-        if np.isnan(self.bound):
-            return 0.0
-        return relative_gap(self.cost if np.isfinite(self.cost) else dispatch_cost, self.bound)
+    def gap(self, cost: float) -> float:
+        return 0.0 if np.isnan(self.bound) else relative_gap(cost, self.bound)
 
     def summary(self) -> dict[str, float]:
-        figures = {"cost": self.cost, "lower_bound": self.bound, "gap": self.gap(np.inf), "seconds": self.seconds}
+        figures = {"cost": self.cost, "lower_bound": self.bound, "gap": self.gap(self.cost), "seconds": self.seconds}
         return {"unit_hours": int(self.on.sum())} | {name: each for name, each in figures.items() if np.isfinite(each)}
 
 

@@ -64,6 +64,14 @@ class _Attempt:
         is_unserved = (self.model.sites.shed.value(self.solution.values) > 1e-4).any()
         return unforeseen > (1.0 if is_unserved else 1.0 + market.inputs.settings.mip_gap * abs(self.solution.cost))
 
+    @property
+    def gap(self) -> float:
+        """Penalties that the commitment did not foresee count against it."""
+        cost = self.commitment.cost
+        if self.falls_short or not np.isfinite(cost):
+            cost = self.solution.cost
+        return self.commitment.gap(cost)
+
 
 @threadpool_limits.wrap(1)
 def dispatch(market: Market, commitment: Commitment, progress: Callable[[str], None]) -> Dispatch:
@@ -95,7 +103,7 @@ def dispatch(market: Market, commitment: Commitment, progress: Callable[[str], N
         limits=limits,
         skipped=model.enforced.scenarios.skipped(model.enforced.elements.case),
         total_cost=solution.cost,
-        mip_gap=best.commitment.gap(solution.cost),
+        mip_gap=best.gap,
         stage_seconds={
             "commitment": commitment.seconds + committing_s,
             "dispatch": dispatched - began - committing_s,

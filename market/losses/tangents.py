@@ -12,12 +12,25 @@ from market.lp.solver import Solution
 from market.model import Model
 
 _LEAST_MW = 0.05
+_MISPLACED = 0.1  # the share of an hour's losses that may be withdrawn at the wrong buses
 
 
 class Tangents:
     def __init__(self, model: Model, meter: LossMeter, tolerance: float) -> None:
         """`tolerance` is the share of an hour's losses by which a solution may understate them."""
         self._model, self._meter, self._tolerance = model, meter, tolerance
+        self._withdrawal_mw = model.losses.withdrawal_mw
+
+    def withdraw_at(self, solution: Solution) -> bool:
+        """Let the limits see the solution's losses where they arise, unless they nearly do. Says whether it did."""
+        found = self._meter.measure(self._model.site_mw(solution))
+        moved_mw = abs(found.withdrawal_mw - self._withdrawal_mw).sum(axis=1)
+        if (moved_mw <= _LEAST_MW + _MISPLACED * found.withdrawal_mw.sum(axis=1)).all():
+            return False
+        self._withdrawal_mw = found.withdrawal_mw
+        self._model.enforced.withdraw(found.withdrawal_mw)
+        self._model.cover.relinearise(found)
+        return True
 
     def add_at(self, solution: Solution) -> int:
         """Returns their number."""

@@ -27,6 +27,8 @@ def relax(search: Search, meter: LossMeter | None, relinearisations: int) -> Sol
         if meter and measured < relinearisations + _TANGENT_ROUNDS:
             search.tangents = search.tangents or Tangents(model, meter, 0.02 if search.is_large else 0.003)
             added += search.tangents.add_at(solution)
+            # Losses that were given are those of a dispatch, and are better placed than any here.
+            added += relinearisations > 0 and search.tangents.withdraw_at(solution)
             measured += 1
         if not added:
             search.has_burnt |= model.storage.burning(solution.values)

@@ -1,11 +1,13 @@
 """The commitment is the cheapest that keeps each unit's rules, and its gap is against a true bound."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
 from market.commitment import commit
+from market.dispatch import dispatch
 from market.patterns import cheapest_pattern, is_workable
 from tests.random_markets import write_market
 from tests.support import at, checked, configure, copy_case, load_market, price_folder, write
@@ -82,7 +84,7 @@ def test_progress_shows_stage_cost_gap_and_time_left(tmp_path):
     lines = []
     done = commit(load_market(tmp_path), 100, lines.append)
     assert lines[0].startswith("relaxation")
-    assert f"best cost {done.cost:,.0f}, gap {done.gap(0):.2%}" in lines[-1] and lines[-1].endswith("s left")
+    assert f"best cost {done.cost:,.0f}, gap {done.gap(done.cost):.2%}" in lines[-1] and lines[-1].endswith("s left")
 
 
 def test_losses_that_tip_demand_past_one_unit_commit_the_next(tmp_path):
@@ -95,6 +97,22 @@ def test_losses_that_tip_demand_past_one_unit_commit_the_next(tmp_path):
     priced, found = warnings(tmp_path)
     assert found == {}
     assert at(priced.schedules, "mw", resource="Next") == pytest.approx([10] * 24)
+
+
+def test_a_commitment_that_falls_short_is_repeated_or_else_shows_in_the_gap(tmp_path, monkeypatch):
+    write(
+        copy_case("seams/residual_loss", tmp_path),
+        resources=f"{UNITS}|Base,1,0,101,0,0,1,1,,|Next,1,10,50,900,100,1,1,-9,",
+        offers="resource,mw,price|Base,101,20|Next,50,60",
+        demand="location,mw|2,100",
+    )
+    market = load_market(tmp_path)
+    with monkeypatch.context() as blind_to_losses:
+        blind_to_losses.setattr("market.commitment.LossMeter", lambda market: None)
+        short = commit(market, 100, str)
+    repeated, hurried = (dispatch(market, replace(short, time_left_s=left_s), str) for left_s in (100, 0))
+    assert not repeated.schedule.unserved_mw.any() and repeated.mip_gap < 1e-6
+    assert hurried.schedule.unserved_mw.all() and hurried.mip_gap > 0.5
 
 
 def test_a_declaration_overrules_a_ramp_and_a_minimum_time(two_buses):
