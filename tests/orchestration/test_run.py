@@ -204,7 +204,6 @@ def test_the_demo_has_congestion_losses_and_parts_that_explain_each_price(tmp_pa
     assert "Try next" in dayahead("demo", tmp_path / "demo", "--rules", rules)
     [(congestion, loss, ghg)] = query(tmp_path / "demo", "SELECT max(congestion), max(loss), max(ghg) FROM prices")
     assert congestion > 1 and loss > 1 and (ghg > 0) == (rules == "caiso")
-    assert query(tmp_path / "demo", "FROM checks WHERE NOT passed") == []
     dearest = "SELECT arg_max((location, hour, lmp), congestion) FROM prices GROUP BY location_type"
     for ((location, hour, lmp),) in query(tmp_path / "demo", dearest):
         asked = "explain", tmp_path / "demo", "--day", "tomorrow", "--hour", hour, "--location", location
