@@ -4,6 +4,7 @@ import math
 import shutil
 import sys
 import time
+from contextlib import suppress
 from datetime import date
 
 from assets.outcome import Outcome
@@ -20,6 +21,10 @@ class Progress:
         self._printed_s = -math.inf
 
     def __call__(self, line: str) -> None:
+        with suppress(OSError):  # a closed terminal or pipe must not cost the day
+            self._show(line)
+
+    def _show(self, line: str) -> None:
         now_s = time.monotonic()
         text = f"{self._day} [{now_s - self._started_s:.0f} s] {line}"
         if sys.stderr.isatty():

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 
 import dagster as dg
 import pytest
@@ -16,6 +17,7 @@ from assets.deadline import commitment_limit_s, deadline
 from assets.places import work_folder
 from inputs.settings import read_settings
 from orchestration.alerts import deliver_waiting, raise_alert
+from orchestration.console import Progress
 from orchestration.instance import open_instance
 from orchestration.job import JOB, asset_definitions
 from orchestration.partitions import read_calendar
@@ -100,6 +102,18 @@ def test_the_workspace_serves_the_market_that_the_environment_names(market, monk
     definitions = import_module(location["python_module"]["module_name"]).defs()
     dg.Definitions.validate_loadable(definitions)
     assert definitions.resolve_job_def(JOB).partitions_def.has_partition_key(str(FIRST))
+
+
+def test_progress_that_nobody_reads_any_more_does_not_fail_the_run(monkeypatch):
+    attempts = []
+
+    def closed(text):
+        attempts.append(text)
+        raise BrokenPipeError
+
+    monkeypatch.setattr("sys.stderr", SimpleNamespace(isatty=lambda: False, write=closed))
+    Progress(FIRST)("dispatch")
+    assert "dispatch" in attempts[0]
 
 
 def test_a_passing_fault_is_retried(market, dayahead, monkeypatch):
