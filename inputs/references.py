@@ -9,6 +9,7 @@ from inputs.day import DayInputs
 from inputs.errors import Fault
 from inputs.findings import Findings
 from inputs.settings import SETTINGS_FILE, Settings
+from inputs.settings.values import REFERENCES
 from inputs.spelling import listed, quoted, suggestion
 from inputs.tables.model import Column
 from inputs.tables.schemas import TABLES
@@ -86,8 +87,8 @@ def check_against_network(names: Names, settings: Settings, has_transfers: bool,
     check_names(names, findings)
     _refuse_clashes(names, findings)
     buses = names.network["bus"]
-    if settings.reference not in ("load", "slack", *buses):
-        remedy = suggestion(settings.reference, ("load", "slack", *buses), "Use load, slack or a bus.")
+    if settings.reference not in (*REFERENCES, *buses):
+        remedy = suggestion(settings.reference, (*REFERENCES, *buses), "Use load, scheduled_load, slack or a bus.")
         findings.faults.append(
             Fault(SETTINGS_FILE, f"The reference {quoted(settings.reference)} is not a bus.", remedy)
         )

@@ -62,7 +62,8 @@ def assemble(inputs: DayInputs, network: DayNetwork, weights: Weights, unschedul
     inside = np.flatnonzero(ghg_area != "")
     number, ghg_areas = pd.factorize(ghg_area[inside], sort=True)
     ghg_members = sparse(number, inside, 1.0, (len(ghg_areas), len(grid.buses)))
-    hours = Placement(inputs, network, points, area, weights.table).hours(units, unscheduled.table)
+    areas = pd.Index(areas, dtype=object)
+    hours = Placement(inputs, network, points, area, areas, weights.table).hours(units, unscheduled.table)
     return Market(
         inputs,
         network,
@@ -72,7 +73,7 @@ def assemble(inputs: DayInputs, network: DayNetwork, weights: Weights, unschedul
         declared,
         units,
         workable,
-        pd.Index(areas, dtype=object),
+        areas,
         pd.Index(ghg_areas, dtype=object),
         ghg_members,
         hours,

@@ -36,6 +36,7 @@ class Dispatch:
     limits: LimitRows  # those to publish; its keys also have flow_mw and shadow_price
     skipped: pd.DataFrame  # hour, case and reason
     total_cost: float
+    lower_bound: float
     mip_gap: float
     stage_seconds: dict[str, float]
 
@@ -92,7 +93,7 @@ def dispatch(market: Market, commitment: Commitment, progress: Callable[[str], N
     schedule = read_schedule(model, solution)
     progress("pricing")
     pricing = price(model, solution, schedule)
-    limits = reported_limits(model.enforced, schedule, pricing.ex_post)
+    limits = reported_limits(model.enforced, schedule, pricing.ex_post, pricing.ex_ante)
     return Dispatch(
         on=best.commitment.on,
         schedule=schedule,
@@ -103,6 +104,7 @@ def dispatch(market: Market, commitment: Commitment, progress: Callable[[str], N
         limits=limits,
         skipped=model.enforced.scenarios.skipped(model.enforced.elements.case),
         total_cost=solution.cost,
+        lower_bound=min(solution.cost, best.commitment.bound),
         mip_gap=best.gap,
         stage_seconds={
             "commitment": commitment.seconds + committing_s,

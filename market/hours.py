@@ -5,6 +5,7 @@ scheduled at each point.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,9 +21,10 @@ class Footprint:
     spread: Sparse  # over buses
     injected: Sparse  # the same, with the controlled flows that it sets off
     direct: Sparse  # over the state, apart from what flows freely: controlled branches and scheduled totals
+    area: Ints  # the balance in which it counts whatever its buses are, or -1
 
     def __getitem__(self, rows: Ints) -> "Footprint":
-        return Footprint(self.spread[rows], self.injected[rows], self.direct[rows])
+        return Footprint(self.spread[rows], self.injected[rows], self.direct[rows], self.area[rows])
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,9 @@ class Hour:
     load: Reference  # the distributed load
     cells: Sparse  # cell x bus. A cell is the live part of one area in one island.
     balances: Sparse  # balance x bus: the areas, then the islands
+    area_count: int
     demand_mw: Floats  # by bus, dead ones too
+    point_demand_mw: Floats  # by point, at live buses only
     unscheduled_mw: Floats  # by bus
     fixed_injection_mw: Floats  # live demand, unscheduled flows and the fixed part of controlled flows
     fixed_direct_mw: Floats
@@ -49,6 +53,28 @@ class Hour:
     def served_mw(self) -> Floats:
         """Demand by bus, at live buses only."""
         return self.demand_mw * self.is_live
+
+    @cached_property
+    def balanced_demand_mw(self) -> Floats:
+        """Demand by balance. What is given at a location with an area of its own counts there."""
+        assigned = np.flatnonzero(self.points.area >= 0)
+        at = self.points[assigned]
+        moved = self.in_balances(at) - (self.balances @ at.spread.T).toarray()
+        return self.balances @ self.served_mw + moved @ self.point_demand_mw[assigned]
+
+    def in_balances(self, at: Footprint, by_bus: Floats | float = 1.0) -> Floats:
+        """Balance x place: the part of a MW there that counts in each balance, with each bus weighted by `by_bus`."""
+        parts = (self.balances.multiply(by_bus) @ at.spread.T).toarray()
+        assigned = np.flatnonzero(at.area >= 0)
+        whole = parts[: self.area_count, assigned].sum(axis=0)
+        parts[: self.area_count, assigned] = 0.0
+        parts[at.area[assigned], assigned] = whole
+        return parts
+
+    def lost_in_balances(self, at: Footprint, bus_marginal: Floats, own_marginal: Floats) -> Floats:
+        """Balance x place: the part of a MW there that is lost. `own_marginal` is each place's marginal loss."""
+        adjustment = own_marginal - at.spread @ bus_marginal
+        return self.in_balances(at, bus_marginal) + self.in_balances(at) * adjustment
 
     def injection_mw(self, site_mw: Floats) -> Floats:
         return site_mw @ self.sites.injected + self.fixed_injection_mw

@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from market.assembly import Market
 from market.dispatch import Dispatch
+from market.flows import base_flows_mw, branch_flows, controlled_flows
 from market.formulation.reserves import counted, requirements
 from market.limits.elements import element_names
 from market.notices import notices
@@ -31,6 +32,8 @@ def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Pri
     stand_in = np.array([hour.stand_in for hour in market.hours])
     skipped = dispatch.skipped
     bids = cleared_bids(market, schedule.bid_mw)[["hour", "bid", "mw"]]
+    flows_mw = base_flows_mw(market, dispatch)
+    method = np.where(dispatch.agreement.fell_back, inputs.settings.loss_fallback, inputs.settings.losses)
     priced = PricedDay(
         prices=prices,
         ex_ante_prices=prices if ex_ante is pricing.ex_post else ex_ante_prices,
@@ -40,6 +43,8 @@ def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Pri
         cleared_bids=bids.assign(pricing_mw=cleared_bids(market, pricing.schedule.bid_mw)["mw"]),
         binding_constraints=binding,
         ex_ante_constraints=_named(market, ex_ante.binding.keys).assign(shadow_price=ex_ante.shadow_price),
+        branch_flows=branch_flows(market, flows_mw),
+        controlled_flows=controlled_flows(market, flows_mw),
         shift_factors=shift_factors(market, dispatch.limits, binding[["hour", "constraint_name", "contingency"]]),
         delivery_factors=_hourly(
             "bus",
@@ -64,6 +69,7 @@ def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Pri
         ),
         unscheduled_flows=market.unscheduled.table,
         settlements=settled.settlements,
+        make_whole=settled.make_whole,
         hourly_totals=settled.hourly_totals,
         bus_balances=_hourly(
             "bus",
@@ -73,6 +79,7 @@ def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Pri
             surplus_mw=surplus_mw,
             priced_as=np.where(stand_in == np.arange(len(buses)), "", buses.to_numpy(object)[stand_in]),
         ),
+        loss_methods=pd.DataFrame({"hour": np.arange(1, inputs.hours + 1), "method": method}),
         dc_line_flows=_hourly("dc_line", grid.dc_lines.index, mw=schedule.site_mw[:, market.dc_line_sites]),
         storage_levels=_hourly(
             "resource",
@@ -92,6 +99,7 @@ def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Pri
         ),
         end_states=_end_states(market, dispatch),
         total_cost=dispatch.total_cost,
+        lower_bound=dispatch.lower_bound,
         mip_gap=dispatch.mip_gap,
         clearing_seconds=sum(dispatch.stage_seconds.values()),
         stage_seconds=dispatch.stage_seconds,
@@ -122,7 +130,7 @@ def _named(market: Market, keys: pd.DataFrame) -> pd.DataFrame:
 def _binding_constraints(market: Market, dispatch: Dispatch) -> pd.DataFrame:
     keys = dispatch.limits.keys
     over_mw = keys["flow_mw"] - keys["limit_mw"]
-    table = _named(market, keys).join(keys[["flow_mw", "limit_mw", "shadow_price"]])
+    table = _named(market, keys).join(keys[["flow_mw", "limit_mw", "shadow_price", "ex_ante_shadow_price"]])
     return table.assign(violation_mw=over_mw.where(over_mw > 10 * _SOLVER_NOISE_MW, 0.0))
 
 
@@ -133,9 +141,12 @@ def _flowgate_prices(market: Market, binding: pd.DataFrame) -> pd.DataFrame:
         {"gate": gate, "constraint_name": gates["constraint"].to_numpy(object), "weight": gates["weight"]}
     )
     parts = parts.merge(binding, on="constraint_name")
-    prices = np.zeros((market.inputs.hours, len(names)))
-    np.add.at(prices, (parts["hour"] - 1, parts["gate"]), parts["weight"] * parts["shadow_price"])
-    return _hourly("flowgate", names, shadow_price=prices)
+    prices = {
+        column: np.zeros((market.inputs.hours, len(names))) for column in ("shadow_price", "ex_ante_shadow_price")
+    }
+    for column, summed in prices.items():
+        np.add.at(summed, (parts["hour"] - 1, parts["gate"]), parts["weight"] * parts[column])
+    return _hourly("flowgate", names, **prices)
 
 
 def _reserve_prices(market: Market, dispatch: Dispatch) -> pd.DataFrame:
@@ -153,7 +164,7 @@ def _fast_start_prices(market: Market, dispatch: Dispatch) -> pd.DataFrame:
     adjusted = dispatch.pricing.adjusted
     unit, hour = np.divmod(adjusted["slot"].to_numpy(int), market.inputs.hours)
     table = adjusted[["adjusted_price", "up_to_mw"]].assign(hour=hour + 1, resource=market.units.names[unit])
-    return table[~dispatch.pricing.kept_ex_ante[hour]]
+    return table.assign(committed=dispatch.on[unit, hour])[~dispatch.pricing.kept_ex_ante[hour]]
 
 
 def _end_states(market: Market, dispatch: Dispatch) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from market.points import Points
 from market.units import Units
 from network.arrays import Flags, Floats, Ints, Sparse, incidence, sparse
 from network.graph import nearest_live
-from network.reference import Reference, choose_reference, group_members, shares
+from network.reference import choose_reference, group_members, shares
 from network.supply import live_buses
 from network.topology import DayNetwork
 
@@ -19,9 +19,16 @@ class Placement:
     """`area` numbers each bus's balancing area, and is None where the market has a single balance."""
 
     def __init__(
-        self, inputs: DayInputs, network: DayNetwork, points: Points, area: Ints | None, weights: pd.DataFrame
+        self,
+        inputs: DayInputs,
+        network: DayNetwork,
+        points: Points,
+        area: Ints | None,
+        areas: pd.Index,
+        weights: pd.DataFrame,
     ) -> None:
         self._inputs, self._network, self._points, self._area = inputs, network, points, area
+        self._area_count, self._point_area = len(areas), areas.get_indexer(points.area)
         self._buses = len(network.grid.buses)
         self._weighted = self._by_weights(weights)
 
@@ -76,8 +83,9 @@ class Placement:
         demand_mw, live_share = demand @ weighted, weighted @ live.astype(float)
 
         islands = group_members(topology.dc.island, live)
-        reference = choose_reference(grid, self._inputs.settings.reference, islands, demand_mw)
-        load = choose_reference(grid, "load", islands, demand_mw)
+        is_external = self._network.is_external
+        reference = choose_reference(grid, self._inputs.settings.reference, islands, demand_mw, is_external)
+        load = choose_reference(grid, "load", islands, demand_mw, is_external)
         cell_load = shares(cells, demand_mw, grid.buses["load_mw"].to_numpy(), reference.weights)
 
         scheduled = sp.hstack([spread, points.within[:, self._buses :]], format="csr")
@@ -86,8 +94,8 @@ class Placement:
         width = len(topology.carrying) + self._buses
         on_branch = sparse(np.arange(len(branch)), branch, 1.0, (len(branch), width))
         direct = sp.hstack([share @ on_branch, scheduled], format="csr")
-        named = Footprint(spread, (spread + share @ carried).tocsr(), direct)
-        sites = _with_extras(named[points.sites], self._extras(reference, _padded(cells, most_cells), cell_load))
+        named = Footprint(spread, (spread + share @ carried).tocsr(), direct, self._point_area)
+        sites = _with_extras(named[points.sites], self._extras(live, _padded(cells, most_cells), cell_load))
 
         fixed_mw = -demand * live_share
         fixed_direct_mw = fixed_mw @ direct
@@ -103,7 +111,9 @@ class Placement:
             load,
             _padded(cells, most_cells),
             self._balances(live, islands, most_islands),
+            self._area_count,
             demand_mw,
+            demand * live_share,
             unscheduled_mw,
             unscheduled_mw - demand_mw * live + fixed_direct_mw[branch] @ carried,
             fixed_direct_mw,
@@ -122,11 +132,11 @@ class Placement:
         )
         return branch[held], scheduled @ picked, (rows["offset_mw"] + rows["election_mw"]).to_numpy(float)
 
-    def _extras(self, reference: Reference, cells: Sparse, cell_load: Floats) -> Sparse:
+    def _extras(self, live: Flags, cells: Sparse, cell_load: Floats) -> Sparse:
         lines = self._network.grid.dc_lines
         carried = -incidence(lines["from_bus"].to_numpy(int), lines["to_bus"].to_numpy(int), self._buses)
-        # An area that holds no part of the reference gets its own hair, so that its price too is that of the next MW.
-        hair = reference.weights + cell_load * ((cells @ reference.weights == 0) @ cells)
+        hair = (live & ~self._network.grid.buses["is_internal"].to_numpy()).astype(float)
+        hair /= hair.sum()
         return sp.vstack([carried, sp.csr_array(hair[None]), cells.multiply(cell_load)], format="csr")
 
     def _balances(self, live: Flags, islands: Sparse, most_islands: int) -> Sparse:
@@ -140,7 +150,9 @@ class Placement:
 
 def _with_extras(named: Footprint, extras: Sparse) -> Footprint:
     spread, injected = (sp.vstack([part, extras], format="csr") for part in (named.spread, named.injected))
-    return Footprint(spread, injected, _padded(named.direct, spread.shape[0]))
+    return Footprint(
+        spread, injected, _padded(named.direct, spread.shape[0]), np.r_[named.area, np.full(extras.shape[0], -1)]
+    )
 
 
 def _padded(matrix: Sparse, rows: int) -> Sparse:

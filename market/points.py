@@ -19,6 +19,7 @@ class Points:
     root: Ints  # the bus or weighted location over which each point is spread
     within: Sparse  # point x point: a resource is within its location, and a location within its `priced_as`
     loss_source: Ints  # the point whose delivery factor each takes
+    area: np.ndarray  # in whose balance each counts: its own or that of what it is within, and "" to go by its buses
     # Sites are the points that get a variable. Resources that the network cannot tell apart share one.
     sites: Ints
     resource_site: Ints  # a position in `sites`
@@ -42,8 +43,10 @@ def list_points(inputs: DayInputs, grid: Grid) -> Points:
     loss_from = np.r_[no_link, names.get_indexer(locations["loss_from"]), np.full(len(resources), -1)]
 
     root, within = own.copy(), sparse(own, own, 1.0, (len(names),) * 2)
+    area = np.array([*[""] * len(grid.buses), *locations["area"], *[""] * len(resources)], object)
     while (climbing := np.flatnonzero(parent[root] >= 0)).size:
         root[climbing] = parent[root[climbing]]
+        area[climbing] = np.where(area[climbing] == "", area[root[climbing]], area[climbing])
         within += sparse(climbing, root[climbing], 1.0, within.shape)
     loss_source, reached = own.copy(), own.copy()
     while (moving := np.flatnonzero(np.maximum(parent, loss_from)[reached] >= 0)).size:
@@ -60,7 +63,7 @@ def list_points(inputs: DayInputs, grid: Grid) -> Points:
     placed = np.where(resources["resource"].isin(singled_out), resource_points, parent[resource_points])
     traded = names.get_indexer([*inputs.bids["source"].unique(), *inputs.bids["sink"].unique()])
     sites = np.union1d(placed, traded[traded >= 0]).astype(int)
-    return Points(names, types, resource_points, root, within, loss_source, sites, np.searchsorted(sites, placed))
+    return Points(names, types, resource_points, root, within, loss_source, area, sites, np.searchsorted(sites, placed))
 
 
 def bus_groups(inputs: DayInputs, grid: Grid, column: str) -> np.ndarray:

@@ -56,11 +56,10 @@ def _prices(market: Market, dispatch: Dispatch, points: Ints) -> Prices:
 def _parts(market: Market, dispatch: Dispatch, duals: Duals) -> Floats:
     parts = np.zeros((len(COMPONENTS), len(market.hours), len(market.points)))
     for number, hour in enumerate(market.hours):
-        spread, marginal = hour.points.spread, dispatch.losses.marginal[number]
-        at_buses = duals.balance[number] @ hour.balances
-        energy = spread @ at_buses
-        adjustment = point_gradients(market, number) @ dispatch.losses.gradient[number] - spread @ marginal
-        loss = -(spread @ (marginal * at_buses)) - energy * adjustment
+        spread, own_marginal = hour.points.spread, point_gradients(market, number) @ dispatch.losses.gradient[number]
+        energy = duals.balance[number] @ hour.in_balances(hour.points)
+        lost = hour.lost_in_balances(hour.points, dispatch.losses.marginal[number], own_marginal)
+        loss = -duals.balance[number] @ lost
         charged = sp.csr_array((duals.shadow_price * (duals.binding.hour == number))[None]) @ duals.binding.weights
         congestion = -hour.shift_factors(charged, bus_factors(hour.topology, charged), hour.points)[0]
         parts[:, number] = energy, congestion, loss, spread @ (duals.cover[number] @ market.ghg_members)

@@ -42,15 +42,18 @@ class PricedDay:
     ex_ante_prices: pd.DataFrame
     schedules: pd.DataFrame  # hour, resource, mw, committed, pricing_mw (the output in the pricing solve)
     cleared_bids: pd.DataFrame  # hour, bid, mw, pricing_mw
-    # hour, constraint_name, contingency, flow_mw, limit_mw, violation_mw, shadow_price, direction. The flow is the
-    # dispatch's. Flow and limit are signed so that the limit is an upper one: direction is -1 where that turns
-    # round the branch or the constraint as given, else 1. A row has a shadow price or a violation.
+    # hour, constraint_name, contingency, flow_mw, limit_mw, violation_mw, shadow_price, ex_ante_shadow_price,
+    # direction. The flow is the dispatch's.
+    # Flow and limit are signed so that the limit is an upper one: direction is -1 where that turns
+    # round the branch or the constraint as given, else 1. A row has either shadow price, or a violation.
     binding_constraints: pd.DataFrame
     ex_ante_constraints: pd.DataFrame  # hour, constraint_name, contingency, direction, shadow_price (never 0)
+    branch_flows: pd.DataFrame  # hour, branch, from_bus, to_bus, flow_mw, normal_mw (NaN for no limit)
+    controlled_flows: pd.DataFrame  # hour, branch, location, share, mw
     shift_factors: ShiftFactors
     delivery_factors: pd.DataFrame  # hour, bus, delivery_factor
     weights: pd.DataFrame  # hour, location, bus, weight, source_day
-    flowgate_prices: pd.DataFrame  # hour, flowgate, shadow_price
+    flowgate_prices: pd.DataFrame  # hour, flowgate, shadow_price, ex_ante_shadow_price
     reserve_prices: pd.DataFrame  # hour, requirement, price, cleared_mw, shortfall_mw, ex_ante_price
     reserve_awards: pd.DataFrame  # hour, resource, product, mw, price, ex_ante_price, pricing_mw; for every offer
     transfers: pd.DataFrame  # hour, from_area, to_area, mw, revenue
@@ -60,24 +63,27 @@ class PricedDay:
     # location), supply_bid, demand_bid, virtual_supply, virtual_demand, bilateral, reserve and ghg (named by
     # resource). mwh is negative for what is withdrawn. A reserve payment stands in total alone.
     settlements: pd.DataFrame
+    make_whole: pd.DataFrame  # resource, cost, revenue, payment
     # hour, demand_mw, losses_mw, unserved_mw, surplus_mw, congestion_rent, residual_loss, transfer_revenue,
-    # ghg_residual, reserve_cost. demand_mw is the fixed demand asked for, so
+    # ghg_residual, reserve_cost, surplus_charge. demand_mw is the fixed demand asked for, so
     # schedules + bids sold - bids bought + unserved_mw - surplus_mw = demand_mw + losses_mw.
     hourly_totals: pd.DataFrame
 
     # hour, bus, losses_mw, unserved_mw, surplus_mw, priced_as, for every bus, internal ones too. priced_as names the
     # live bus that stands in for a dead one in that hour, and is "" for a live bus.
     bus_balances: pd.DataFrame
+    loss_methods: pd.DataFrame  # hour, method (a value of `losses`, or ac_without_reactive_limits)
     dc_line_flows: pd.DataFrame  # hour, dc_line, mw (from its first bus to its second)
     storage_levels: pd.DataFrame  # hour, resource, stored_mwh (at the hour's end), may_charge, may_discharge
     # hour, name, kind (resource, storage, bid, unserved or surplus), location, mw, price: the steps that the pricing
     # solve leaves partly used, at the price that they had in that solve.
     marginal_offers: pd.DataFrame
-    fast_start_prices: pd.DataFrame  # hour, resource, adjusted_price, up_to_mw
+    fast_start_prices: pd.DataFrame  # hour, resource, adjusted_price, up_to_mw, committed
     skipped_contingencies: pd.DataFrame  # hour (the first in which it is skipped), contingency, reason
     end_states: pd.DataFrame  # resource, initial_h, initial_mw, initial_mwh (NaN unless storage), for the next day
 
     total_cost: float
+    lower_bound: float  # NaN where no valid bound is known, and then so is the gap
     mip_gap: float
     clearing_seconds: float
     stage_seconds: dict[str, float]

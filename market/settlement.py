@@ -7,6 +7,8 @@ import pandas as pd
 
 from market.assembly import Market
 from market.dispatch import Dispatch
+from market.losses.linearised import point_gradients
+from market.make_whole import make_whole
 from market.prices import COMPONENTS, Prices, attribution_prices, award_prices
 from market.served import bus_shortfalls, cleared_bids, served_demand_mw
 from network.arrays import Floats
@@ -17,6 +19,7 @@ class Settlement:
     settlements: pd.DataFrame
     hourly_totals: pd.DataFrame
     transfers: pd.DataFrame
+    make_whole: pd.DataFrame
 
 
 def settle(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Prices) -> Settlement:
@@ -63,7 +66,10 @@ def settle(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Prices)
         _lines(ghg, "resource", "ghg", ghg["mw"].to_numpy(), np.outer([0, 0, 0, 1], ghg["paid"])),
     ]
     settlements, transfers = pd.concat(lines, ignore_index=True), _transfers(market, dispatch)
-    return Settlement(settlements, _totals(market, dispatch, settlements, transfers), transfers)
+    totals = _totals(market, dispatch, settlements, transfers, parts)
+    return Settlement(
+        settlements, totals, transfers, make_whole(market, dispatch, parts.sum(axis=0).T[points.resources])
+    )
 
 
 def _lines(
@@ -88,10 +94,16 @@ def _transfers(market: Market, dispatch: Dispatch) -> pd.DataFrame:
     # An area that spans islands has an energy price in each. Its own balance's is that of the first.
     hour, mw = table["hour"].to_numpy(int) - 1, dispatch.schedule.transfer_mw
     source, sink = (duals[:, :areas][hour, market.areas.get_indexer(table[end])] for end in ("from_area", "to_area"))
-    return table[["hour", "from_area", "to_area"]].assign(mw=mw, revenue=mw * (sink - source) + 0.0)
+    location, delivery_factor = market.points.find(table["location"]), np.ones(len(table))
+    for number in np.unique(hour[location >= 0]):
+        rows = (hour == number) & (location >= 0)
+        delivery_factor[rows] -= point_gradients(market, number)[location[rows]] @ dispatch.losses.gradient[number]
+    return table[["hour", "from_area", "to_area"]].assign(mw=mw, revenue=mw * (sink - source) * delivery_factor + 0.0)
 
 
-def _totals(market: Market, dispatch: Dispatch, settlements: pd.DataFrame, transfers: pd.DataFrame) -> pd.DataFrame:
+def _totals(
+    market: Market, dispatch: Dispatch, settlements: pd.DataFrame, transfers: pd.DataFrame, parts: Floats
+) -> pd.DataFrame:
     hours = market.inputs.hours
 
     def summed(table: pd.DataFrame, column: str) -> Floats:
@@ -99,6 +111,9 @@ def _totals(market: Market, dispatch: Dispatch, settlements: pd.DataFrame, trans
 
     unserved_mw, surplus_mw = bus_shortfalls(market, dispatch.schedule)
     revenue = summed(transfers, "revenue")
+    energy, _, loss, _ = parts[:, :, : surplus_mw.shape[1]]
+    absorbed_mw = surplus_mw * np.array([hour.is_live for hour in market.hours])
+    surplus_charge = 0.0 - (absorbed_mw * (energy + loss)).sum(axis=1)
     return pd.DataFrame(
         {
             "hour": np.arange(1, hours + 1),
@@ -107,9 +122,14 @@ def _totals(market: Market, dispatch: Dispatch, settlements: pd.DataFrame, trans
             "unserved_mw": unserved_mw.sum(axis=1),
             "surplus_mw": surplus_mw.sum(axis=1),
             "congestion_rent": 0.0 - summed(settlements, "congestion"),
-            "residual_loss": 0.0 - summed(settlements, "energy") - summed(settlements, "loss") - revenue,
+            "residual_loss": 0.0
+            - summed(settlements, "energy")
+            - summed(settlements, "loss")
+            - revenue
+            - surplus_charge,
             "transfer_revenue": revenue,
             "ghg_residual": 0.0 - summed(settlements, "ghg"),
             "reserve_cost": summed(settlements[settlements["kind"] == "reserve"], "total"),
+            "surplus_charge": surplus_charge,
         }
     )

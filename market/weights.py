@@ -36,6 +36,11 @@ class _Members:
     bus: np.ndarray
     given_weight: np.ndarray
 
+    @property
+    def owned_share(self) -> np.ndarray:
+        """[member x 1]: the share of its bus's load that belongs to the location."""
+        return np.nan_to_num(self.given_weight, nan=1.0)[:, None]
+
     def totals(self, values: np.ndarray) -> np.ndarray:
         """Sum [member x hour] into [location x hour]."""
         count = len(self.owner)
@@ -110,7 +115,8 @@ def _sources(
     """The candidates in order of preference. The last has load everywhere."""
     for day in sorted(estimates.by_day, reverse=True):
         starts = interval_starts(day, inputs.settings.time_zone)
-        measured_mw = _bus_loads(estimates.by_day[day], grid.buses.index, len(starts), warnings)[members.bus]
+        bus_load_mw = _bus_loads(estimates.by_day[day], grid.buses.index, len(starts), warnings)
+        measured_mw = bus_load_mw[members.bus] * members.owned_share
         wanted = _same_clock_hours(inputs.interval_starts, starts)
         used = _hours_with_load(members.totals(measured_mw) > 0)[:, wanted]
         hourly = members.rule == "hourly_load"
@@ -124,8 +130,10 @@ def _sources(
 
     every_hour = np.ones((len(members.bus), inputs.hours))
     modelled_mw = grid.buses["load_mw"].clip(lower=0).to_numpy()[members.bus, None]
-    yield _Source(modelled_mw * every_hour, None, "the weights come from the network's own loads")
-    yield _Source(every_hour, None, "the network has no load there either, so the buses weigh the same")
+    owned = members.owned_share * every_hour
+    yield _Source(modelled_mw * owned, None, "the weights come from the network's own loads")
+    yield _Source(owned, None, "the network has no load there either, so the buses weigh the same")
+    yield _Source(every_hour, None, "it owns no share of any bus, so the buses weigh the same")
 
 
 def _bus_loads(estimate: pd.DataFrame, buses: pd.Index, hours: int, warnings: list[str]) -> np.ndarray:

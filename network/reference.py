@@ -45,16 +45,17 @@ def shares(members: Sparse, *preferences: Floats) -> Floats:
     return weights
 
 
-def choose_reference(grid: Grid, setting: str, members: Sparse, demand_mw: Floats) -> Reference:
-    """`setting` is `load`, `slack` or a bus's name."""
+def choose_reference(grid: Grid, setting: str, members: Sparse, load_mw: Floats, is_external: Flags) -> Reference:
+    """`setting` is `load`, `scheduled_load`, `slack` or a bus's name. `load_mw` is what the first two weigh buses by."""
     is_slack = grid.buses["is_slack"].to_numpy(float)
     # Of several slack buses in one island the first counts.
     candidates = members.multiply(is_slack).tocsr()
     candidates.eliminate_zeros()
     slack = np.zeros(len(is_slack))
     slack[candidates.indices[candidates.indptr[:-1][np.diff(candidates.indptr) > 0]]] = 1.0
-    if setting == "load":
-        preferences = [demand_mw, grid.buses["load_mw"].to_numpy(), slack]
+    if setting in ("load", "scheduled_load"):
+        inside = [np.where(is_external, 0.0, mw) for mw in (load_mw, grid.buses["load_mw"].to_numpy())]
+        preferences = [*inside, slack]
     else:
         preferences = [slack] if setting == "slack" else [(grid.buses.index == setting).astype(float), slack]
     return Reference(shares(members, *preferences), members)

@@ -11,6 +11,7 @@ _SPELLINGS = {
     "$/h": {"$", "$/h"},
     "$/MWh": {"$", "$/mwh", "$/mw", "$/mw/h"},
     "h": {"h"},
+    "starts": {"starts", "starts/day", "/day"},
     "share": {"pu", "share", "fraction"},
 }
 

@@ -62,8 +62,11 @@ def weighted(locations: pd.DataFrame, members: pd.DataFrame, findings: Findings)
     )
     locations = locations.assign(weights=locations["weights"].mask(unsaid, np.where(has_weights, "fixed", "equal")))
     is_fixed = locations["weights"] == "fixed"
-    remark = "{location} has {weights} weights, so those in members are not used."
-    findings.remark(locations[own & ~is_fixed & has_weights], remark)
+    remark = "{location} has equal weights, so those in members are not used."
+    findings.remark(locations[own & (locations["weights"] == "equal") & has_weights], remark)
+    by_load = locations.loc[own & locations["weights"].isin(["hourly_load", "daily_load"]), "location"]
+    remark = "{location} owns {weight} times the load at bus {bus}. A share of a bus's load is normally at most 1."
+    findings.remark(members[members["location"].isin(by_load) & (members["weight"] > 1)], remark)
 
     fixed = members[members["location"].isin(locations.loc[own & is_fixed & ~locations["faulty"], "location"])]
     fixed = fixed.assign(weight=fixed["weight"].mask(fixed["weight"].isna() & ~fixed["location"].duplicated(False), 1))

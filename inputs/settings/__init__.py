@@ -29,8 +29,8 @@ def draft_settings(root: Path) -> tuple[Settings, list[Fault]]:
         given, faults = _read_keys(read_document(root))
     except InputError as error:
         given, faults = {}, list(error.faults)
-    given = {"name": "", "rules": "miso"} | given
-    settings = Settings(**PRESETS[given["rules"]] | given)
+    given = {"name": "", "rules": "miso"} | PRESETS[given.get("rules", "miso")] | given
+    settings = Settings(**{"offline_fast_start": given["fast_start"]} | given)
     if settings.run_at >= settings.publish_by and not faults:
         problem = f"run_at ({settings.run_at:%H:%M}) is not before publish_by ({settings.publish_by:%H:%M})."
         faults.append(Fault(SETTINGS_FILE, problem, "Both are on the day before, on a 24-hour clock."))

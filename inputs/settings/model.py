@@ -13,7 +13,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     for rules, defaults in {
         "miso": ("Etc/GMT+5", "load", "ac", "dc", "ignored", True),
         "nyiso": ("America/New_York", "slack", "ac", "dc", "tie_weighted", True),
-        "caiso": ("America/Los_Angeles", "load", "ac", "average", "ignored", False),
+        "caiso": ("America/Los_Angeles", "scheduled_load", "ac", "average", "ignored", False),
     }.items()
 }
 
@@ -29,11 +29,12 @@ class Settings:
     name: str = _key(values.text)
     rules: str = _key(keyword(*PRESETS))
     time_zone: str = _key(values.time_zone)
-    reference: str = _key(values.reference)  # "load", "slack" or a bus
+    reference: str = _key(values.reference)  # one of values.REFERENCES, or a bus
     losses: str = _key(keyword("ac", "dc", "average", "none"))
     loss_fallback: str = _key(keyword("dc", "average"))
     external_losses: str = _key(keyword("ignored", "tie_weighted"))
     fast_start: bool = _key(values.flag)
+    offline_fast_start: bool = _key(values.flag)  # as fast_start, unless it is given
 
     contingencies: str = _key(keyword("listed", "all"), "listed")
     transmission_shortage_cost: float = _key(number(0.01, 1e7), 4000.0)

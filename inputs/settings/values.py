@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 from inputs.spelling import FLAGS, clean_name, listed, nearest, squash
 
 Reader = Callable[[object], object]
+REFERENCES = ("load", "scheduled_load", "slack")
 
 
 def text(value: object) -> str:
@@ -52,7 +53,8 @@ def number(low: float, high: float, whole: bool = False) -> Reader:
 
 def reference(value: object) -> str:
     name = text(value)
-    return name.lower() if name.lower() in ("load", "slack") else name
+    spelt = re.sub(r"[ -]", "_", name.lower())
+    return spelt if spelt in REFERENCES else name
 
 
 def time_zone(value: object) -> str:

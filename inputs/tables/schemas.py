@@ -36,6 +36,8 @@ _RESOURCES = (
     flag("sets_price", True),
     flag("responds", True),
     _PARTICIPANT,
+    number("max_energy_mwh", "MWh", 0).optional(inf),
+    number("max_starts", "starts", 0).optional(inf),
 )
 _STORAGE = (
     _RESOURCE,
@@ -60,6 +62,7 @@ _LOCATIONS = (
     keyword("weights", "fixed", "equal", "hourly_load", "daily_load").optional(),
     name("priced_as", "location").optional(),
     name("loss_from", "location").optional(),
+    name("area", "area").optional(),
 )
 _BRANCHES = (
     name("branch", "branch"),
@@ -114,8 +117,19 @@ _MEMBERS = (name("location", "aggregate"), name("bus", "bus"), _WEIGHT.optional(
 _BUSES = (name("bus", "bus"), name("area").optional(), name("ghg_area").optional(), flag("external", False))
 _CONTINGENCIES = (name("contingency"), name("branch", "branch").optional(), _RESOURCE.optional())
 _FLOWGATES = (name("flowgate"), name("constraint", "element"), _WEIGHT)
-_PRODUCTS = (name("product"), keyword("direction", "up", "down"), number("deployed", "share", 0, 1).optional(0.0))
-_TRANSFERS = (name("from_area", "area"), name("to_area", "area"), number("limit_mw", "MW", 0), HOUR)
+_PRODUCTS = (
+    name("product"),
+    keyword("direction", "up", "down"),
+    number("deployed", "share", 0, 1).optional(0.0),
+    number("sustain_h", "h", 0).optional(1.0),
+)
+_TRANSFERS = (
+    name("from_area", "area"),
+    name("to_area", "area"),
+    number("limit_mw", "MW", 0),
+    HOUR,
+    name("location", "location").optional(),
+)
 _GHG_OFFERS = (_RESOURCE, name("ghg_area", "ghg_area"), _QUANTITY, _PENALTY, HOUR)
 _STEP = ("mw", "price")
 

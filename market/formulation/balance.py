@@ -4,7 +4,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from market.assembly import Market
-from market.hours import Hour
 from market.losses.linearised import Losses, site_gradients
 from market.lp.linear import Linear
 from market.lp.program import NUDGE, Program, Role
@@ -33,21 +32,14 @@ class Balance:
         market, blocks, needed_mw = self._market, [], []
         is_area = np.arange(market.hours[0].balances.shape[0]) < len(market.areas)
         for number, hour in enumerate(market.hours):
-            share = (hour.balances @ hour.sites.spread.T).toarray()
+            share = hour.in_balances(hour.sites)
             # A DC line carries power as any branch does, and no area counts it as its own.
             share[np.ix_(is_area, market.dc_line_sites)] = 0.0
-            gradient = losses.gradient[number]
-            lost = _lost(hour, share, gradient, site_gradients(market, number) @ gradient)
+            site_marginal = site_gradients(market, number) @ losses.gradient[number]
+            lost = hour.lost_in_balances(hour.sites, losses.marginal[number], site_marginal)
             blocks.append(sp.csr_array(share - lost))
-            drawn_mw = hour.balances @ (hour.served_mw + losses.withdrawal_mw[number])
+            drawn_mw = hour.balanced_demand_mw + hour.balances @ losses.withdrawal_mw[number]
             looped_mw = ~is_area * (hour.balances @ hour.unscheduled_mw)
             needed_mw.append(drawn_mw - looped_mw - lost @ losses.anchor_mw[number])
         factors: Sparse = sp.block_diag(blocks, format="csr")
         return self._injected.combined(factors) + self._imported, np.concatenate(needed_mw) + losses.extra_mw
-
-
-def _lost(hour: Hour, share: Floats, gradient: Floats, site_marginal: Floats) -> Floats:
-    """Balance x site: the part of each MW that is lost."""
-    spread, marginal = hour.sites.spread, gradient[-len(hour.stand_in) :]
-    at_buses = (hour.balances.multiply(marginal) @ spread.T).toarray()
-    return at_buses + share * (site_marginal - spread @ marginal)

@@ -10,9 +10,10 @@ from market.solved import Duals, Schedule
 _EXCEEDED_BY_MW = 1e-5
 
 
-def reported_limits(enforced: Enforced, schedule: Schedule, duals: Duals) -> LimitRows:
+def reported_limits(enforced: Enforced, schedule: Schedule, ex_post: Duals, ex_ante: Duals) -> LimitRows:
     """Of an exceeded element, the worst case is listed, and the base case if that is exceeded too."""
-    states, priced = enforced.states(schedule.site_mw), duals.binding
+    states, priced = enforced.states(schedule.site_mw), joined([ex_post.binding, ex_ante.binding])
+    priced = priced[~priced.keys.duplicated(KEY).to_numpy()]
     excused_mw = np.full(enforced.violation_column.shape, _EXCEEDED_BY_MW)
     base = enforced.security.exceeded(states, schedule.award_mw, excused_mw, base_only=True)
     # A priced row that is as far over as any other already tells the worst.
@@ -23,5 +24,7 @@ def reported_limits(enforced: Enforced, schedule: Schedule, duals: Duals) -> Lim
 
     limits = joined([priced, derive_rows(enforced.elements, enforced.scenarios, keys)[0]])
     limits.keys["flow_mw"] = limits.flows_mw(states, schedule.award_mw)
-    limits.keys["shadow_price"] = np.pad(duals.shadow_price, (0, len(limits) - len(priced)))
+    for column, duals in ("shadow_price", ex_post), ("ex_ante_shadow_price", ex_ante):
+        shadow_prices = duals.binding.keys[KEY].assign(price=duals.shadow_price)
+        limits.keys[column] = limits.keys[KEY].merge(shadow_prices, how="left")["price"].fillna(0.0)
     return limits[np.lexsort([limits.keys[column] for column in reversed(KEY)])]
