@@ -44,6 +44,8 @@ NOTICE_CHECKS = {
     "storage_shortfall": "Every store ends the day with the energy asked for.",
     "dead_buses": "Every bus has a path to supply.",
     "skipped_contingencies": "No listed contingency is skipped.",
+    "price_above_offers": "No price is more than twice the dearest offer or adjusted cost of its hour.",
+    "reactive_limits_ignored": "No hour's AC power flow needs its reactive limits lifted.",
     "loss_fallback": "No hour falls back from AC losses.",
     "loss_convergence": "Delivery factors settled within the loss tolerance.",
     "commitment_gap": "The commitment is proven to be within the gap asked for.",

@@ -50,7 +50,7 @@ def audit(day: Day) -> dict[str, list[str]]:
         "flows_obey_limits": lambda: limit_findings(day, hours(), cases()),
         "no_better_schedule": profits,
         "congestion_rebuilt": lambda: congestion_findings(
-            day, hours(), {"": charged(), "ex ante ": charged_weights(hours(), cases(), priced.ex_ante_constraints)}
+            day, hours(), {"": charged(), "ex ante ": charged_weights(hours(), cases(), day.ex_ante_limits)}
         ),
         "components_consistent": lambda: component_findings(day, hours()),
         "aggregates_follow_weights": lambda: chain(weight_findings(day), aggregate_findings(day, hours())),

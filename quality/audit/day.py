@@ -135,6 +135,12 @@ class Day:
     def ex_ante_prices(self) -> Prices:
         return self._prices(self.priced.ex_ante_prices)
 
+    @cached_property
+    def ex_ante_limits(self) -> pd.DataFrame:
+        """The rows of `binding_constraints` that the dispatch prices, with that price as `shadow_price`."""
+        rows = self.priced.binding_constraints.query("ex_ante_shadow_price != 0")
+        return rows.assign(shadow_price=rows["ex_ante_shadow_price"]).reset_index(drop=True)
+
     @property
     def both_prices(self) -> dict[str, Prices]:
         """By the word that a finding puts before them."""

@@ -110,7 +110,7 @@ def _reported(
     day: Day, hours: list[Hour], cases: Cases, states: list[Sums], normal_mw: np.ndarray, emergency_mw: np.ndarray
 ) -> Findings:
     """Published flows and limits are the real ones. Only a limit that is reached has a price, and that is capped."""
-    for rows, is_ex_ante in (day.priced.binding_constraints, False), (day.priced.ex_ante_constraints, True):
+    for rows, is_ex_ante in (day.priced.binding_constraints, False), (day.ex_ante_limits, True):
         given = day.inputs.constraints.rename(columns={"constraint": "constraint_name"})
         own = rows[["hour", "constraint_name"]].merge(given, how="left")
         direction, branch = rows["direction"].to_numpy(), positions(cases.branches, rows["constraint_name"])

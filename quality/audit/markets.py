@@ -62,7 +62,7 @@ def reserve_findings(day: Day, hours: list[Hour], cases: Cases) -> Findings:
     what = _naming("the value over the ex ante price of a step of", steps, "requirement")
     margin = steps["price"].to_numpy(float) - each["ex_ante_price"].to_numpy(float)
     yield from _fits(margin, *filled_mw(steps, "requirement", each["cleared_mw"].to_numpy(float)), what)
-    for column, rows in ("price", day.priced.binding_constraints), ("ex_ante_price", day.priced.ex_ante_constraints):
+    for column, rows in ("price", day.priced.binding_constraints), ("ex_ante_price", day.ex_ante_limits):
         wanted = np.bincount(meets["award"], found[column].to_numpy(float)[meets["need"]], len(awards)).astype(float)
         for (number, product), own in rows[rows["contingency"].isin(list(cases.deployed))].groupby(
             ["hour", "contingency"]

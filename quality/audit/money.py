@@ -44,9 +44,13 @@ def settlement_findings(day: Day) -> Findings:
         yield from compare(f"the {kind} awards to", kinds[kind], "total", day.resources, wanted)
 
     revenue = day.by_hour(priced.transfers, priced.transfers["revenue"])
+    absorbed_mw = day.by_bus(priced.bus_balances.query("priced_as == ''"), "surplus_mw")
+    surplus_price = (day.prices["energy"] + day.prices["loss"])[:, : len(day.buses)]
+    surplus_charge = -(absorbed_mw * surplus_price).sum(axis=1)
     totals = {
+        "surplus_charge": surplus_charge,
         "transfer_revenue": revenue,
-        "residual_loss": -day.by_hour(lines, lines["energy"] + lines["loss"]) - revenue,
+        "residual_loss": -day.by_hour(lines, lines["energy"] + lines["loss"]) - revenue - surplus_charge,
         "ghg_residual": -day.by_hour(lines, lines["ghg"]),
         "reserve_cost": day.by_hour(kinds["reserve"], kinds["reserve"]["total"]),
         "demand_mw": asked_mw.sum(axis=1),
