@@ -15,13 +15,17 @@ BASE_CASE = 0
 
 @dataclass(frozen=True)
 class Cases:
-    """Numbered in this order: the base case, listed contingencies, deployment scenarios, each branch's own outage."""
+    """Numbered in this order: the base case, listed contingencies, deployment scenarios, each branch's own outage.
+
+    Under `all`, each three-winding transformer and each DC line follows.
+    """
 
     names: np.ndarray  # None for the base case
-    lost_branches: dict[int, Ints]  # of each listed contingency
+    lost_branches: dict[int, Ints]  # of each listed contingency, whole transformer and DC line (which loses none)
     lost_resources: dict[int, Ints]  # of those that have any
     products: dict[int, str]
     first_branch: int
+    lost_dc_lines: dict[int, int]  # the line's position in the grid
 
     def number(self, name: str) -> int:
         return int(np.flatnonzero(self.names == name)[0]) if name else BASE_CASE
@@ -32,10 +36,10 @@ class Outages:
     """The contingencies as they stand in one topology."""
 
     single_case: Ints  # by branch: the case in which it alone is lost, or -1
-    grouped: dict[int, Ints]  # listed cases that need a flow of their own, with the branches that they open
-    opens: dict[int, Ints]  # every listed case that is not skipped
+    grouped: dict[int, Ints]  # cases of `lost_branches` that need a flow of their own, with the branches that they open
+    opens: dict[int, Ints]  # every case of `lost_branches` that is not skipped
     is_bridge: Flags
-    skipped: tuple[int, ...]  # they would cut off a bus
+    skipped: tuple[int, ...]  # they would cut off a bus, or trip a DC line between two islands
 
 
 def list_cases(inputs: DayInputs, grid: Grid) -> Cases:
@@ -47,9 +51,20 @@ def list_cases(inputs: DayInputs, grid: Grid) -> Cases:
         lost_branches[case] = np.unique(grid.branches.index.get_indexer(rows["branch"][rows["branch"] != ""]))
         if (rows["resource"] != "").any():
             lost_resources[case] = np.unique(resources.get_indexer(rows["resource"][rows["resource"] != ""]))
-    names = np.array([None, *(name for name, _ in listed), *deployed, *grid.branches.index], dtype=object)
+    given = [None, *(name for name, _ in listed), *deployed]
+    names, lost_dc_lines = [*given, *grid.branches.index], {}
+    if inputs.settings.contingencies == "all":
+        taken = {"", *given}  # a listed contingency takes the place of the one whose name it bears
+        for name, windings in grid.branches.groupby("transformer", sort=False).indices.items():
+            if name not in taken:
+                lost_branches[len(names)] = windings
+                names.append(name)
+        for line, name in enumerate(grid.dc_lines["contingency"]):
+            if name not in taken:
+                lost_branches[len(names)], lost_dc_lines[len(names)] = np.zeros(0, int), line
+                names.append(name)
     products = dict(enumerate(deployed, 1 + len(listed)))
-    return Cases(names, lost_branches, lost_resources, products, 1 + len(listed) + len(deployed))
+    return Cases(np.array(names, dtype=object), lost_branches, lost_resources, products, len(given), lost_dc_lines)
 
 
 def find_outages(inputs: DayInputs, grid: Grid, cases: Cases, closed: Flags, carrying: Flags) -> Outages:
@@ -58,32 +73,39 @@ def find_outages(inputs: DayInputs, grid: Grid, cases: Cases, closed: Flags, car
     needed = every or cases.lost_branches or (inputs.constraints["contingency"] != "").any()
     is_bridge = bridges(grid, closed) if needed else np.zeros(len(closed), bool)
     own_case = cases.first_branch + np.arange(len(closed))
-    unlisted = every & carrying & ~grid.branches["is_switch"].to_numpy(bool)
+    is_winding = (grid.branches["transformer"] != "").to_numpy()
+    unlisted = every & carrying & ~grid.branches["is_switch"].to_numpy(bool) & ~is_winding
     single_case = np.where(unlisted & ~is_bridge, own_case, -1)
+
+    island = islands(grid, closed)
+    first, second = (island[grid.dc_lines[end].to_numpy(int)] for end in ("from_bus", "to_bus"))
+    joins_islands = {case for case, line in cases.lost_dc_lines.items() if first[line] != second[line]}
 
     grouped, opens = {}, {}
     skipped: list[int] = []
     for case, listed in reversed(cases.lost_branches.items()):
-        lost = _opened(grid, closed, is_bridge, listed[carrying[listed]])
-        if lost is None:
+        lost = listed[carrying[listed]]
+        if len(lost) > 1 or (len(lost) and case >= cases.first_branch):
+            opened = _opened(grid, closed, island, lost)
+        else:
+            opened = None if is_bridge[lost].any() else lost
+        if opened is None or case in joins_islands:
             skipped.insert(0, case)
             continue
-        opens[case] = lost
-        if len(lost) > 1 or case in cases.lost_resources:
-            grouped[case] = lost
+        opens[case] = opened
+        if len(opened) > 1 or case in cases.lost_resources or case in cases.lost_dc_lines:
+            grouped[case] = opened
         else:
-            single_case[lost] = case
+            single_case[opened] = case
     return Outages(single_case, grouped, opens, is_bridge, (*skipped, *own_case[unlisted & is_bridge].tolist()))
 
 
-def _opened(grid: Grid, closed: Flags, is_bridge: Flags, lost: Ints) -> Ints | None:
+def _opened(grid: Grid, closed: Flags, island: Ints, lost: Ints) -> Ints | None:
     """The branches to open for an outage, or None if it cuts off a bus."""
-    if len(lost) <= 1:
-        return None if is_bridge[lost].any() else lost
     left = closed.copy()
     left[lost] = False
     named = ~grid.buses["is_internal"].to_numpy()
-    if len(np.unique(islands(grid, left)[named])) > len(np.unique(islands(grid, closed)[named])):
+    if len(np.unique(islands(grid, left)[named])) > len(np.unique(island[named])):
         return None
     # A star point that loses all its windings keeps one, which then carries nothing.
     return lost[~reconnect(grid, left, lost[closed[lost]])[lost]]

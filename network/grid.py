@@ -7,8 +7,9 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Grid:
-    """Buses, branches and DC lines in file order, each indexed by our own name.
+    """Buses, branches and DC lines indexed by our own names, in the natural order of those whatever the file's order.
 
+    Star points follow the other buses, and their windings the other branches.
     `from_bus` and `to_bus` are positions in `buses`. Impedances are per unit on `base_mva`, in MATPOWER's branch
     model: a pi section behind an ideal transformer at the from end.
 
@@ -16,8 +17,10 @@ class Grid:
         generator holds one), is_internal (a star point or the like, which is not a location).
     branches: from_bus, to_bus, r_pu, x_pu (may be zero or negative), g_from_pu, b_from_pu, g_to_pu and b_to_pu (the
         two legs of the pi), tap (never 0), shift_deg, normal_mw and emergency_mw (infinite for none), in_service
-        (false also when an end is out of service), is_switch (a coupler, which `contingencies = "all"` leaves out).
-    dc_lines: from_bus, to_bus, min_mw, max_mw. Only those in service.
+        (false also when an end is out of service), is_switch (a coupler, which `contingencies = "all"` leaves out),
+        transformer (the three-winding transformer of which it is a winding, named as its star point is, or "").
+    dc_lines: from_bus, to_bus, min_mw, max_mw, contingency (the name of its trip: the line's own, with `_dc` added
+        where a branch bears that too). Only those in service.
     """
 
     base_mva: float

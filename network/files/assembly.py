@@ -1,5 +1,7 @@
 """What every format has in common: defaults, names and the last checks on the way to a Grid."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -35,6 +37,7 @@ _BRANCH_DEFAULTS = {
     "is_switch": False,
 }
 _DC_LINE_DEFAULTS = {"from_bus": 0, "to_bus": 0, "min_mw": 0.0, "max_mw": 0.0, "in_service": True}
+_DIGITS = re.compile("[0-9]+")
 
 
 def assemble_grid(
@@ -58,7 +61,10 @@ def assemble_grid(
     bus.index = pd.Index(names.to_numpy(), name="bus")
     branch.index = _link_names(bus.index, branch, "branch")
     dc_line.index = _link_names(bus.index, dc_line, "dc_line")
-    return Grid(base_mva, bus, branch, dc_line[dc_line["in_service"]].drop(columns="in_service"))
+    star = np.where(bus["is_internal"], bus.index, "")
+    branch["transformer"] = star[branch["from_bus"]] + star[branch["to_bus"]]  # at most one end is a star point
+    dc_line["contingency"] = dc_line.index.where(~dc_line.index.isin(branch.index), dc_line.index + "_dc")
+    return _in_order(Grid(base_mva, bus, branch, dc_line[dc_line["in_service"]].drop(columns="in_service")))
 
 
 def ratings(source: Source, first: pd.Series, second: pd.Series, third: pd.Series) -> dict[str, np.ndarray]:
@@ -70,14 +76,16 @@ def ratings(source: Source, first: pd.Series, second: pd.Series, third: pd.Serie
 
 
 def by_bus(positions: ArrayLike, values: ArrayLike, count: int) -> np.ndarray:
-    """The sum of `values` at each of `count` buses."""
-    return np.bincount(np.asarray(positions, dtype=int), np.asarray(values, dtype=float), count).astype(float)
+    """The sum of `values` at each of `count` buses, the same to the last digit in whatever order they come."""
+    at, sizes = np.asarray(positions, dtype=int), np.asarray(values, dtype=float)
+    rising = np.argsort(sizes)
+    return np.bincount(at[rising], sizes[rising], count).astype(float)
 
 
 def set_points(positions: ArrayLike, voltage_pu: ArrayLike, count: int) -> np.ndarray:
-    """Each bus's voltage set point: that of its first generator that has one, or NaN."""
+    """Each bus's voltage set point: the median of its generators', or NaN."""
     given = pd.Series(np.asarray(voltage_pu, dtype=float), np.asarray(positions))
-    return given[given > 0].groupby(level=0).first().reindex(range(count)).to_numpy()
+    return given[given > 0].groupby(level=0).median().reindex(range(count)).to_numpy()
 
 
 def star_names(ends: list[np.ndarray]) -> np.ndarray:
@@ -97,6 +105,28 @@ def _link_names(buses: pd.Index, links: pd.DataFrame, name: str) -> pd.Index:
     names = buses.to_numpy()
     stems = pd.Series(names[links["from_bus"]] + "_" + names[links["to_bus"]], dtype=object)
     return pd.Index(stems + "_" + (stems.groupby(stems).cumcount() + 1).astype(str), name=name)
+
+
+def _in_order(grid: Grid) -> Grid:
+    """The grid in an order that depends on names alone, so that no result depends on the order of a file's rows."""
+    order = np.lexsort((_natural_rank(grid.buses.index), grid.buses["is_internal"]))
+    place = np.argsort(order)
+
+    def arranged(links: pd.DataFrame, within: np.ndarray) -> pd.DataFrame:
+        return links.assign(from_bus=place[links["from_bus"]], to_bus=place[links["to_bus"]]).iloc[within]
+
+    # Windings come last, each transformer's in their own order, since a star point goes with its first winding's bus.
+    branches = grid.branches
+    star = np.maximum(place[branches["from_bus"]], place[branches["to_bus"]])
+    rank = np.where(branches["transformer"] == "", _natural_rank(branches.index), len(branches) + star)
+    dc_lines = arranged(grid.dc_lines, np.argsort(_natural_rank(grid.dc_lines.index)))
+    return Grid(grid.base_mva, grid.buses.iloc[order], arranged(branches, np.argsort(rank, kind="stable")), dc_lines)
+
+
+def _natural_rank(names: pd.Index) -> np.ndarray:
+    """Each name's place among them, with runs of digits compared as numbers: 9 comes before 10."""
+    keys = [(_DIGITS.sub(lambda digits: digits[0].zfill(20), name), name) for name in names]
+    return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
 
 
 def _check(source: Source, bus: pd.DataFrame, branch: pd.DataFrame, dc_line: pd.DataFrame) -> None:

@@ -10,9 +10,10 @@ import pandas as pd
 from numpy.polynomial import Polynomial
 
 from inputs.importers.case import Case, Unit
+from network.files.assembly import by_bus
 from network.files.matlab import matrix_cells, read_assignments
 from network.files.matpower import case_grid, case_table
-from network.files.pandapower_json import net_grid
+from network.files.pandapower_json import bus_names, net_grid
 from network.files.pandapower_load import load_net, refusing_damage
 from network.files.source import Source
 from network.grid import Grid
@@ -85,12 +86,13 @@ def _pandapower(source: Source) -> tuple[Grid, list[Unit], np.ndarray]:
     if net.poly_cost.empty and net.pwl_cost.empty:
         source.refuse(*_NO_COSTS)
     with refusing_damage(source):
-        grid = net_grid(source, net)
+        grid, names = net_grid(source, net), bus_names(net)
         # A load that is dispatched becomes a unit, and leaves the fixed demand.
         loads = net.load[net.load["in_service"] & _is_dispatched(net.load, False)]
-        moved_mw = np.bincount(loads["bus"], loads["p_mw"] * loads["scaling"], len(grid.buses))
+        drawn_mw = loads["p_mw"] * loads["scaling"]
+        moved_mw = by_bus(grid.buses.index.get_indexer(names[loads["bus"]]), drawn_mw, len(grid.buses))
         moved_mw = np.where(grid.buses["load_mw"] != 0, moved_mw, 0.0)
-        return grid, list(_pandapower_units(net, grid.buses.index)), moved_mw
+        return grid, list(_pandapower_units(net, names)), moved_mw
 
 
 def _is_dispatched(table: pd.DataFrame, by_default: bool) -> pd.Series:
@@ -98,7 +100,7 @@ def _is_dispatched(table: pd.DataFrame, by_default: bool) -> pd.Series:
     return given.eq(True) | (given.isna() & by_default)
 
 
-def _pandapower_units(net: Any, buses: pd.Index) -> Iterator[Unit]:
+def _pandapower_units(net: Any, buses: np.ndarray) -> Iterator[Unit]:
     for kind, sign in ("ext_grid", 1), ("gen", 1), ("sgen", 1), ("storage", -1), ("load", -1):
         table = net[kind][net[kind]["in_service"].to_numpy() & net.bus["in_service"].to_numpy()[net[kind]["bus"]]]
         dispatched = _is_dispatched(table, kind == "gen") | (kind == "ext_grid")

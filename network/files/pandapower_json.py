@@ -51,7 +51,7 @@ def _per_unit_case(net: Any) -> dict[str, Any]:
     return to_ppc(plain, trafo_model="pi", init="flat", mode="pf", check_connectivity=False)
 
 
-def _bus_names(net: Any) -> np.ndarray:
+def bus_names(net: Any) -> np.ndarray:
     given = net.bus.get("name", pd.Series(None, net.bus.index))
     names = given.map(lambda name: str(int(name) if isinstance(name, float) and name % 1 == 0 else name).strip())
     usable = given.notna().all() and names.is_unique and (names != "").all()
@@ -59,7 +59,8 @@ def _bus_names(net: Any) -> np.ndarray:
 
 
 def _buses(net: Any, bus: np.ndarray) -> pd.DataFrame:
-    names, count = _bus_names(net), len(bus)
+    names, count = bus_names(net), len(bus)
+    bus = bus.round(9)  # the last digits of pandapower's sums depend on the order of rows
     stars = star_names([names[net.trafo3w[end]] for end in ("hv_bus", "mv_bus", "lv_bus")])
     grids, gens = (net[name][net[name]["in_service"]] for name in ("ext_grid", "gen"))
     held_at = np.r_[grids["bus"], gens["bus"]].astype(int)

@@ -24,6 +24,9 @@ class Direct:
             )
             for name in ("bus", "gen", "branch", "gencost")
         )
+        # By number, as a grid has them.
+        self.bus = self.bus[np.argsort(self.bus[:, 0])]
+        self.branch = self.branch[np.lexsort((self.branch[:, 1], self.branch[:, 0]))]
         self.place = {number: at for at, number in enumerate(self.bus[:, 0])}
         ends = np.vectorize(self.place.get)(self.branch[:, :2])
         self.closed = (self.branch[:, 10] > 0) & (self.bus[ends, 1] != 4).all(axis=1)

@@ -61,15 +61,16 @@ def test_a_matpower_file_that_computes_its_data_is_refused(tmp_path):
 def test_raw_files_of_any_version_and_unit_codes_give_the_network_worked_out_by_hand(tmp_path, version, cw, cz):
     grid = grid_of(tmp_path, "a.raw", raw_text(version, cw, cz))
     branches = grid.branches
-    assert branches.index[:4].tolist() == ["1_2_1", "2_3_1", "2_3_2", "1_3_1"]
-    assert branches["in_service"].tolist() == [True, True, False, True, True, True, True]
-    np.testing.assert_allclose(branches["x_pu"], [0.1, 0.2, 0.3, 0.08 * 0.98**2, 0.03, 0.07, 0.23])
-    np.testing.assert_allclose(branches["tap"], [1, 1, 1, 1.05 / 0.98, 1.02, 1, 1])
+    assert branches.index[:4].tolist() == ["1_2_1", "1_3_1", "2_3_1", "2_3_2"]
+    assert branches["transformer"].tolist() == [""] * 4 + ["T2-4-5"] * 3
+    assert branches["in_service"].tolist() == [True, True, True, False, True, True, True]
+    np.testing.assert_allclose(branches["x_pu"], [0.1, 0.08 * 0.98**2, 0.2, 0.3, 0.03, 0.07, 0.23])
+    np.testing.assert_allclose(branches["tap"], [1, 1.05 / 0.98, 1, 1, 1.02, 1, 1])
     assert branches.loc["1_3_1", ["r_pu", "shift_deg"]].tolist() == pytest.approx([0.004 * 0.98**2, 3])
-    assert branches["emergency_mw"].tolist() == [120] * 3 + [95] * 4
+    assert branches["emergency_mw"].tolist() == [120, 95, 120, 120, 95, 95, 95]
     assert grid.buses["load_mw"].tolist() == [0, 0, 0, 55, 0, 0] and grid.buses["shunt_mvar"]["3"] == 20
     assert grid.buses["voltage_pu"]["1"] == 1.02 and grid.buses["is_internal"].sum() == 1
-    assert grid.dc_lines.to_numpy().tolist() == [[0, 2, 0, 40]]
+    assert grid.dc_lines.to_numpy().tolist() == [[0, 2, 0, 40, "1_3_1_dc"]]
 
 
 def test_a_market_on_a_raw_file_is_priced_at_its_buses_and_not_at_a_star_point(tmp_path):
@@ -87,11 +88,16 @@ def test_a_pandapower_model_with_every_kind_of_element_has_pandapowers_flows(tmp
     net.xward, net.shunt, net.ward = net.xward[:0], net.shunt[:0], net.ward[:0]
     grid = grid_of(tmp_path, "a.json", pp.to_json(net))
     pp.rundcpp(net, trafo_model="pi")
-    found_mw = flows_mw(grid, np.r_[-net.res_bus["p_mw"].fillna(0), 0])
+    names = net.bus["name"]
+    injection_mw = -net.res_bus["p_mw"].set_axis(names).reindex(grid.buses.index).fillna(0)
+    ends = [*net.line[["from_bus", "to_bus"]].to_numpy(), *net.trafo[["hv_bus", "lv_bus"]].to_numpy()]
+    first, *others = (f"{names[start]}_{names[end]}_1" for start, end in ends)
+    winding = grid.branches.index[grid.branches["transformer"] != ""][0]
+    found_mw = flows_mw(grid, injection_mw.to_numpy())[[first, first[:-1] + "2", *others, winding]]
     assert found_mw.iloc[0] == pytest.approx(found_mw.iloc[1]) == pytest.approx(net.res_line["p_from_mw"][0] / 2)
     wanted_mw = np.r_[net.res_line["p_from_mw"][1:], net.res_trafo["p_hv_mw"], net.res_trafo3w["p_hv_mw"]]
-    np.testing.assert_allclose(found_mw[2 : 2 + len(wanted_mw)], wanted_mw, atol=1e-4)
-    assert grid.branches["normal_mw"].iloc[0] == pytest.approx(3**0.5 * 110 * net.line["max_i_ka"][0])
+    np.testing.assert_allclose(found_mw[2:], wanted_mw, atol=1e-4)
+    assert grid.branches["normal_mw"][first] == pytest.approx(3**0.5 * 110 * net.line["max_i_ka"][0])
 
 
 @pytest.mark.parametrize("nested", [False, True])
@@ -112,8 +118,10 @@ def test_the_three_files_of_rts_gmlc_give_the_same_flows(shared_data):
         read_grid(folder / name)
         for name in ("MATPOWER/RTS_GMLC.m", "PSSE/RTS-GMLC.RAW", "pandapower/pandapower_net.json")
     ]
+    bus = pd.read_csv(shared_data / "rts-gmlc/RTS_Data/SourceData/bus.csv", dtype=str)
     injection_mw = np.random.default_rng(0).normal(0, 100, 73)
-    sizes_mw = [np.sort(flows_mw(grid, injection_mw - injection_mw.mean()).abs()) for grid in grids]
+    by_name = pd.Series(np.tile(injection_mw - injection_mw.mean(), 2), [*bus["Bus ID"], *bus["Bus Name"]])
+    sizes_mw = [np.sort(flows_mw(grid, by_name[grid.buses.index].to_numpy()).abs()) for grid in grids]
     np.testing.assert_allclose(sizes_mw[1], sizes_mw[0], atol=1e-6)
     np.testing.assert_allclose(sizes_mw[2], sizes_mw[0], atol=1e-6)
 
