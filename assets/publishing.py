@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from math import isfinite
 
 import dagster as dg
 
@@ -80,8 +81,9 @@ def publication(run: DayRun, checks: Checked, settlement: PricedDay) -> Made:
     headline = f"published as revision {published.revision}"
     if not published.changed:
         headline = f"unchanged: revision {published.revision} stands"
+    gap = f"gap {settlement.mip_gap:.2%}" if isfinite(settlement.mip_gap) else "no valid bound"
     lines = [
-        f"{headline}. Cost ${settlement.total_cost:,.2f}, gap {settlement.mip_gap:.2%}.",
+        f"{headline}. Cost ${settlement.total_cost:,.2f}, {gap}.",
         *(f"warning {check.name}: {check.detail}" for check in checks.verdict.warnings),
         *(f"note: {note}" for note in checks.inputs.notes),
     ]

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date, datetime, timedelta
 from importlib.metadata import version
+from math import isfinite
 from pathlib import Path
 
 import pandas as pd
@@ -124,7 +125,8 @@ def _record(
         "on_time": provenance.now <= provenance.deadline,
         "reason": reason,
         "total_cost": priced.total_cost,
-        "mip_gap": priced.mip_gap,
+        "lower_bound": priced.lower_bound if isfinite(priced.lower_bound) else None,
+        "mip_gap": priced.mip_gap if isfinite(priced.mip_gap) else None,
         "clearing_seconds": priced.clearing_seconds,
         "input_hash": _sha256(json.dumps(sorted(provenance.file_hashes.items()))),
         "released": not verdict.passed,

@@ -20,12 +20,15 @@ def day_rows(inputs: DayInputs, priced: PricedDay, verdict: Verdict) -> dict[str
     locations = _locations(inputs, priced.prices)
     differing = _hours_that_differ(priced.prices, priced.ex_ante_prices)
     hours = np.arange(1, inputs.hours + 1)
+    branches, branch_flows = _branches_apart(priced.branch_flows)
     return {table.name: getattr(priced, table.name) for table in TABLES if hasattr(priced, table.name)} | {
         "hours": pd.DataFrame(
             {"hour": hours, "interval_start": inputs.interval_starts, "ex_ante_differs": np.isin(hours, differing)}
         ),
         "ex_ante_prices": priced.ex_ante_prices[priced.ex_ante_prices["hour"].isin(differing)],
         "locations": locations,
+        "branches": branches,
+        "branch_flows": branch_flows,
         "shift_factor_uses": priced.shift_factors.uses,
         "shift_factor_vectors": _numbered(priced.shift_factors.vectors, pd.Index(locations["location"])),
         "dead_buses": priced.bus_balances[priced.bus_balances["priced_as"] != ""],
@@ -52,6 +55,13 @@ def _hours_that_differ(prices: pd.DataFrame, ex_ante: pd.DataFrame) -> np.ndarra
         return np.union1d(prices["hour"], ex_ante["hour"])
     numbers = prices.select_dtypes("number").columns
     return np.unique(prices["hour"].to_numpy()[(prices[numbers] != ex_ante[numbers]).any(axis=1)])
+
+
+def _branches_apart(flows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each branch once for each rating that it has in the day, and the flows by that row's number."""
+    rated = flows.groupby(["branch", "normal_mw"], observed=True, sort=False, dropna=False)
+    numbered = flows.assign(branch_id=rated.ngroup())
+    return numbered.drop_duplicates("branch_id"), numbered
 
 
 def _locations(inputs: DayInputs, prices: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 """The tables and views of the published database, declared once.
 
 The schema `stored` has the tables, `history` shows every revision in the published layout, and the views that users
-query show the latest revision of each day. A change to a table needs a new format: see `migration`.
+query show the latest revision of each day. A change to a table needs a new format: see `migration`. A new column goes
+last, since programs may read the released ones by position.
 """
 
 from dataclasses import dataclass
@@ -42,7 +43,8 @@ TABLES = (
         | {"on_time": FLAG, "reason": TEXT}
         | _of(REAL, "total_cost mip_gap clearing_seconds")
         | {"input_hash": TEXT, "released": FLAG, "previous_revision": WHOLE}
-        | _of(TEXT, "product_version results_hash end_state_hash settings stage_seconds"),
+        | _of(TEXT, "product_version results_hash end_state_hash settings stage_seconds")
+        | {"lower_bound": REAL},
         hourly=False,
         shown=False,
     ),
@@ -53,8 +55,20 @@ TABLES = (
     Table("schedules", {"resource": TEXT, "mw": REAL, "committed": FLAG}),
     Table("cleared_bids", {"bid": TEXT, "mw": REAL}),
     Table(
-        "binding_constraints", _LIMIT | _of(REAL, "flow_mw limit_mw violation_mw shadow_price") | {"direction": WHOLE}
+        "binding_constraints",
+        _LIMIT
+        | _of(REAL, "flow_mw limit_mw violation_mw shadow_price")
+        | {"direction": WHOLE, "ex_ante_shadow_price": REAL},
     ),
+    # A branch's names and rating are stored once a day. It has a further branch_id for each further rating.
+    Table(
+        "branches",
+        {"branch_id": WHOLE} | _of(TEXT, "branch from_bus to_bus") | {"normal_mw": REAL},
+        hourly=False,
+        shown=False,
+    ),
+    Table("branch_flows", {"branch_id": WHOLE, "flow_mw": REAL}, shown=False),
+    Table("controlled_flows", _of(TEXT, "branch location") | _of(REAL, "share mw")),
     Table("shift_factor_uses", _LIMIT | {"vector": WHOLE, "offset": REAL}, shown=False),
     Table("shift_factor_vectors", _of(WHOLE, "vector location_id") | {"factor": REAL}, hourly=False, shown=False),
     Table(
@@ -66,7 +80,7 @@ TABLES = (
     ),
     Table("delivery_factors", {"bus": TEXT, "delivery_factor": REAL}),
     Table("weights", _of(TEXT, "location bus") | {"weight": REAL, "source_day": DAY}),
-    Table("flowgate_prices", {"flowgate": TEXT, "shadow_price": REAL}),
+    Table("flowgate_prices", {"flowgate": TEXT} | _of(REAL, "shadow_price ex_ante_shadow_price")),
     Table("reserve_prices", {"requirement": TEXT} | _of(REAL, "price cleared_mw shortfall_mw ex_ante_price")),
     Table("reserve_awards", _of(TEXT, "resource product") | _of(REAL, "mw price ex_ante_price")),
     Table("transfers", _of(TEXT, "from_area to_area") | _of(REAL, "mw revenue")),
@@ -76,10 +90,11 @@ TABLES = (
     Table(
         "hourly_totals",
         _of(REAL, "demand_mw losses_mw unserved_mw surplus_mw")
-        | _of(REAL, "congestion_rent residual_loss transfer_revenue ghg_residual reserve_cost"),
+        | _of(REAL, "congestion_rent residual_loss transfer_revenue ghg_residual reserve_cost surplus_charge"),
     ),
+    Table("make_whole", {"resource": TEXT} | _of(REAL, "cost revenue payment"), hourly=False),
     Table("marginal_offers", _of(TEXT, "name kind location") | _of(REAL, "mw price")),
-    Table("fast_start_prices", {"resource": TEXT} | _of(REAL, "adjusted_price up_to_mw")),
+    Table("fast_start_prices", {"resource": TEXT} | _of(REAL, "adjusted_price up_to_mw") | {"committed": FLAG}),
     Table("skipped_contingencies", _of(TEXT, "contingency reason")),
     Table("dead_buses", _of(TEXT, "bus priced_as")),
     Table("dc_line_flows", {"dc_line": TEXT, "mw": REAL}),
@@ -107,6 +122,9 @@ VIEWS = {table.name: _as_stored(table) for table in TABLES if table.shown} | {
     "ex_ante_prices": f"""
         {_PRICE_ROWS} stored.prices {_WITH_HOURS} WHERE NOT ex_ante_differs
         UNION ALL {_PRICE_ROWS} stored.ex_ante_prices {_WITH_HOURS}""",
+    "branch_flows": f"""
+        SELECT {_HOUR}, branch, from_bus, to_bus, flow_mw, normal_mw
+        FROM stored.branch_flows JOIN stored.branches USING (operating_day, revision, branch_id) {_WITH_HOURS}""",
     "shift_factors": f"""
         SELECT {_HOUR}, constraint_name, contingency, location, factor + "offset" AS shift_factor
         FROM stored.shift_factor_vectors

@@ -49,6 +49,10 @@ def explain(root: Path, day: date, hour: int, location: str, revision: int | Non
             "ex_ante": ex_ante,
             "pricing_adjustment": price["lmp"] - ex_ante["lmp"],
             "fast_start": _in_hour(found, "fast_start_prices", hour, "true", "adjusted_price DESC"),
+            "surplus": found.rows(
+                f"SELECT surplus_mw, surplus_charge FROM stored.hourly_totals WHERE {_NOW}", hour=hour
+            )[0],
+            "make_whole": _make_whole(found, location),
             "weight_rule": source["weight_rule"],
             "weights": _weights(found, hour, source["location"]),
             "failed_checks": found.rows(
@@ -79,7 +83,7 @@ def _constraints(found: Revision, hour: int, location: str, congestion: float) -
     constraints = found.rows(
         f"""SELECT b.constraint_name, b.contingency, shift_factor, shadow_price, flow_mw, limit_mw, violation_mw,
             0 - shift_factor * shadow_price AS congestion
-        FROM (FROM stored.binding_constraints WHERE {_NOW}) b
+        FROM (FROM stored.binding_constraints WHERE {_NOW} AND (shadow_price <> 0 OR violation_mw > 0)) b
         JOIN (FROM history.shift_factors WHERE {_NOW} AND location = $location) s
             ON s.constraint_name = b.constraint_name AND s.contingency IS NOT DISTINCT FROM b.contingency
         ORDER BY abs(congestion) DESC, 1, 2""",
@@ -91,13 +95,21 @@ def _constraints(found: Revision, hour: int, location: str, congestion: float) -
 
 
 def _marginal_offers(found: Revision, hour: int) -> list[Row]:
-    """The partly used steps, each with the price where it sits."""
+    """The partly used steps, each with the price where it sits. An idle unit is used in the pricing solve alone."""
     return found.rows(
-        f"""SELECT name, kind, location, mw, price, lmp, energy
+        f"""SELECT name, kind, location, mw, price, lmp, energy,
+            kind = 'resource'
+                AND name IN (SELECT resource FROM stored.fast_start_prices WHERE {_NOW} AND NOT committed) AS idle
         FROM (FROM stored.marginal_offers WHERE {_NOW}) LEFT JOIN (FROM stored.prices WHERE {_NOW}) USING (location)
         ORDER BY price, name""",
         hour=hour,
     )
+
+
+def _make_whole(found: Revision, location: str) -> Row | None:
+    """A resource's costs, revenue and payment over the day. Any other location has none."""
+    query = f"SELECT cost, revenue, payment FROM stored.make_whole WHERE {THIS} AND resource = $location"
+    return next(iter(found.rows(query, location=location)), None)
 
 
 def _delivery_factor(found: Revision, hour: int, price: Row) -> float | None:

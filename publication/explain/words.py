@@ -23,7 +23,7 @@ _WEIGHT_RULES = {
 
 
 def describe(facts: Row) -> str:
-    sections = (_opening, _energy, _congestion, _loss, _ghg, _pricing_rules, _weights, _checks)
+    sections = (_opening, _energy, _congestion, _loss, _ghg, _pricing_rules, _weights, _surplus, _make_whole, _checks)
     return "\n\n".join("\n".join(lines) for section in sections if (lines := section(facts)))
 
 
@@ -72,12 +72,14 @@ def _energy(facts: Row) -> list[str]:
     text += " These offers are partly used, and so set the prices."
     if any(_elsewhere(offer, facts) for offer in offers):
         text += " Those marked * sit where energy has another price."
+    if any(offer["idle"] for offer in offers):
+        text += " An idle unit is not scheduled: its MW and its offer are those of the pricing solve."
     if any(offer["lmp"] is not None and abs(offer["lmp"] - offer["price"]) > 0.005 for offer in offers):
         text += " Where an offer differs from the price there, a ramp, storage, reserves or GHG make up the rest."
     rows = [
         (
             offer["name"] + " *" * _elsewhere(offer, facts),
-            offer["kind"],
+            "idle unit" if offer["idle"] else offer["kind"],
             offer["location"] or "",
             number(offer["mw"], 1),
             _price(offer["price"]),
@@ -168,23 +170,26 @@ def _pricing_rules(facts: Row) -> list[str]:
     )
     if not facts["fast_start"]:
         return _say(
-            f"{text} No fast-start unit runs in this hour, so that comes from a resource that may not set the price, or"
-            " from another hour."
+            f"{text} No fast-start unit has an adjusted price in this hour, so that comes from a resource that may not"
+            " set the price, or from another hour."
         )
-    setting = {offer["name"] for offer in facts["marginal_offers"]}
+    setting = {offer["name"] for offer in facts["marginal_offers"] if offer["kind"] == "resource"}
     rows = [
         (
             row["resource"],
-            "yes" * (row["resource"] in setting),
+            "running" if row["committed"] else "idle",
+            "yes" if row["resource"] in setting else "",
             _price(row["adjusted_price"]),
             number(row["up_to_mw"], 1),
         )
-        for row in sorted(facts["fast_start"], key=lambda row: row["resource"] not in setting)
+        for row in sorted(facts["fast_start"], key=lambda row: (row["resource"] not in setting, not row["committed"]))
     ]
     text += (
         " These fast-start units count from zero MW, at a price that includes start-up and minimum-generation costs."
     )
-    return _say(text) + shortened(["fast-start unit", "marginal", "adjusted price", "up to MW"], rows, _ROWS, 2)
+    return _say(text) + shortened(
+        ["fast-start unit", "state", "marginal", "adjusted price", "up to MW"], rows, _ROWS, 3
+    )
 
 
 def _weights(facts: Row) -> list[str]:
@@ -205,6 +210,26 @@ def _weights(facts: Row) -> list[str]:
         )
     rows = [(row["bus"], number(row["weight"], 6), _price(row["lmp"])) for row in weights]
     return _say(text) + shortened(["bus", "weight", "lmp"], rows, _ROWS)
+
+
+def _surplus(facts: Row) -> list[str]:
+    surplus_mw, charge = facts["surplus"]["surplus_mw"], facts["surplus"]["surplus_charge"]
+    if not surplus_mw or charge is None:
+        return []
+    return _say(
+        f"Supply exceeds demand by {number(surplus_mw, 1)} MW in this hour. The surplus charge, {number(charge)} $, is"
+        " kept apart from the residual loss payment."
+    )
+
+
+def _make_whole(facts: Row) -> list[str]:
+    day = facts["make_whole"]
+    if not day or not day["payment"]:
+        return []
+    return _say(
+        f"In the day's economic hours, {facts['location']} has offered costs of {number(day['cost'])} $ and revenue of"
+        f" {number(day['revenue'])} $. It is paid {number(day['payment'])} $ to make it whole, which is in no price."
+    )
 
 
 def _checks(facts: Row) -> list[str]:

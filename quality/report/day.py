@@ -13,7 +13,10 @@ COMPONENTS = {"energy": "Energy", "congestion": "Congestion", "loss": "Loss", "g
 
 # The published views that the page needs: of a day that it compares with, and of the day itself.
 COMPARED_VIEWS = ("publications", "input_files", "prices", "binding_constraints", "hourly_totals")
-REVIEWED_VIEWS = (*COMPARED_VIEWS, "checks", "schedules", "reserve_prices", "settlements")
+REVIEWED_VIEWS = (
+    *COMPARED_VIEWS,
+    *("checks", "schedules", "reserve_prices", "settlements", "make_whole", "marginal_offers", "fast_start_prices"),
+)
 
 
 @dataclass(frozen=True)
@@ -75,8 +78,9 @@ class ReviewedDay:
 
     @cached_property
     def binding(self) -> pd.DataFrame:
-        """`binding_constraints`, with a `label` that names the constraint and its case."""
+        """The limits that are in the published prices or exceeded, with a `label` that names each and its case."""
         rows = self.views["binding_constraints"].astype({"constraint_name": object, "contingency": object})
+        rows = rows[(rows["shadow_price"] != 0) | (rows["violation_mw"] > 0)]
         after = rows["contingency"].map(lambda name: "" if pd.isna(name) else f" after {name}").astype(object)
         return rows.assign(label=rows["constraint_name"] + after)
 

@@ -44,12 +44,12 @@ def _publication(record: pd.Series) -> str:
 
 
 def _figures(day: ReviewedDay) -> list[tuple[str, str, str]]:
-    lmp = day.prices["lmp"]
+    lmp, gap = day.prices["lmp"], day.record["mip_gap"]
     return [
         ("Mean bus price", shown(day.bus_mean("lmp").mean(), PRICE), "$/MWh"),
         ("Lowest price", shown(lmp.min().min(), PRICE), "$/MWh"),
         ("Highest price", shown(lmp.max().max(), PRICE), "$/MWh"),
         ("Peak fixed demand", shown(day.totals["demand_mw"].max(), WHOLE), "MW"),
         ("Total cost", shown(day.record["total_cost"], WHOLE), "$"),
-        ("Proven gap", shown(100 * day.record["mip_gap"], PRICE), "%"),
+        ("Proven gap", "no valid bound", "") if pd.isna(gap) else ("Proven gap", shown(100 * gap, PRICE), "%"),
     ]

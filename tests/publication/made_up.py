@@ -23,11 +23,12 @@ _ROWS = {
     "schedules": {"resource": "Unit A", "mw": 80.0, "committed": True, "pricing_mw": 80.0},
     "cleared_bids": {"bid": "import", "mw": 5.0, "pricing_mw": 5.0},
     "binding_constraints": {"constraint_name": "1_2_1", "contingency": None, "flow_mw": 50.0, "limit_mw": 50.0}
-    | {"violation_mw": 0.0, "shadow_price": 12.0, "direction": 1},
-    "ex_ante_constraints": {"constraint_name": "1_2_1", "contingency": None, "direction": 1, "shadow_price": 12.0},
+    | {"violation_mw": 0.0, "shadow_price": 12.0, "direction": 1, "ex_ante_shadow_price": 10.0},
+    "branch_flows": {"branch": "1_2_1", "from_bus": "1", "to_bus": "2", "flow_mw": 50.0, "normal_mw": 50.0},
+    "controlled_flows": {"branch": "2_3_1", "location": "Hub", "share": 0.5, "mw": 2.5},
     "delivery_factors": {"bus": "1", "delivery_factor": 0.98},
     "weights": {"location": "Hub", "bus": "1", "weight": 1.0, "source_day": date(2026, 7, 8)},
-    "flowgate_prices": {"flowgate": "gate", "shadow_price": 6.0},
+    "flowgate_prices": {"flowgate": "gate", "shadow_price": 6.0, "ex_ante_shadow_price": 5.0},
     "reserve_prices": {"requirement": "spin", "price": 3.0, "cleared_mw": 9.0, "shortfall_mw": 0.0, "ex_ante_price": 3},
     "reserve_awards": {"resource": "Unit A", "product": "spin", "mw": 9.0, "price": 3.0, "ex_ante_price": 3.0},
     "transfers": {"from_area": "west", "to_area": "east", "mw": 7.0, "revenue": 14.0},
@@ -36,18 +37,21 @@ _ROWS = {
     "settlements": {"name": "Unit A", "kind": "resource", "participant": "Acme", "mwh": 80.0, "energy": 2400.0}
     | {"congestion": -30.0, "loss": -48.0, "ghg": 0.0, "total": 2322.0},
     "hourly_totals": {"demand_mw": 83.0, "losses_mw": 2.0, "unserved_mw": 0.0, "surplus_mw": 0.0}
-    | {"congestion_rent": 600.0, "residual_loss": 8.0, "transfer_revenue": 14.0, "ghg_residual": 0, "reserve_cost": 27},
+    | {"congestion_rent": 600.0, "residual_loss": 8.0, "transfer_revenue": 14.0, "ghg_residual": 0, "reserve_cost": 27}
+    | {"surplus_charge": 0.0},
     "bus_balances": {"bus": "007", "losses_mw": 0.0, "unserved_mw": 0.0, "surplus_mw": 0.0, "priced_as": "2"},
     "dc_line_flows": {"dc_line": "1_2_dc", "mw": 10.0},
     "storage_levels": {"resource": "Unit A", "stored_mwh": 20.0, "may_charge": True, "may_discharge": True},
     "marginal_offers": {"name": "Unit A", "kind": "resource", "location": "Unit A", "mw": 80.0, "price": 30.0},
-    "fast_start_prices": {"resource": "Unit A", "adjusted_price": 45.0, "up_to_mw": 100.0},
+    "fast_start_prices": {"resource": "Unit A", "adjusted_price": 45.0, "up_to_mw": 100.0, "committed": True},
     "skipped_contingencies": {"contingency": "2_3_1", "reason": "It would island bus 3."},
 }
 
 
 def made_up_day(day=DAY, *, seed=0, time_zone="America/New_York", locations=LOCATIONS, ghg=False):
-    settings = Settings(name="Made up", rules="miso", **PRESETS["miso"] | {"time_zone": time_zone})
+    settings = Settings(
+        name="Made up", rules="miso", offline_fast_start=True, **PRESETS["miso"] | {"time_zone": time_zone}
+    )
     starts = interval_starts(day, time_zone)
     tables = {field.name: pd.DataFrame() for field in fields(DayInputs) if field.type is pd.DataFrame} | {
         "resources": pd.DataFrame({"resource": ["Unit A"], "location": "1"}),
@@ -61,13 +65,21 @@ def made_up_day(day=DAY, *, seed=0, time_zone="America/New_York", locations=LOCA
     lower = 5.0 * (prices["hour"] == 2)
     uses = {"hour": hours, "constraint_name": "1_2_1", "contingency": None, "vector": 0, "offset": hours / 100}
     vectors = {"vector": 0, "location": pd.Categorical(list(locations)), "factor": np.linspace(0, 1, len(locations))}
+    frames = {field.name: pd.DataFrame() for field in fields(PricedDay) if field.type is pd.DataFrame}
+    frames |= {name: pd.DataFrame({"hour": hours} | row) for name, row in _ROWS.items()}
+    frames |= {
+        "prices": prices,
+        "ex_ante_prices": prices.assign(lmp=prices["lmp"] - lower, energy=prices["energy"] - lower),
+        "make_whole": pd.DataFrame({"resource": ["Unit A"], "cost": 56000.0, "revenue": 55728.0, "payment": 272.0}),
+        "end_states": pd.DataFrame(
+            {"resource": ["Unit A"], "initial_h": 24.0, "initial_mw": 80.0, "initial_mwh": np.nan}
+        ),
+    }
     return inputs, PricedDay(
-        prices=prices,
-        ex_ante_prices=prices.assign(lmp=prices["lmp"] - lower, energy=prices["energy"] - lower),
+        **frames,
         shift_factors=ShiftFactors(pd.DataFrame(uses), pd.DataFrame(vectors)),
-        **{name: pd.DataFrame({"hour": hours} | row) for name, row in _ROWS.items()},
-        end_states=pd.DataFrame({"resource": ["Unit A"], "initial_h": 24.0, "initial_mw": 80.0, "initial_mwh": np.nan}),
         total_cost=1000.0 + seed,
+        lower_bound=999.0,
         mip_gap=0.001,
         clearing_seconds=1.5,
         stage_seconds={"commitment": 1.0},

@@ -3,6 +3,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -23,11 +24,14 @@ HOURLY = {
     "price_history": PRICE,
     "schedules": "resource mw committed",
     "cleared_bids": "bid mw",
-    "binding_constraints": "constraint_name contingency flow_mw limit_mw violation_mw shadow_price",
+    "binding_constraints": "constraint_name contingency flow_mw limit_mw violation_mw shadow_price direction"
+    " ex_ante_shadow_price",
+    "branch_flows": "branch from_bus to_bus flow_mw normal_mw",
+    "controlled_flows": "branch location share mw",
     "shift_factors": "constraint_name contingency location shift_factor",
     "delivery_factors": "bus delivery_factor",
     "weights": "location bus weight source_day",
-    "flowgate_prices": "flowgate shadow_price",
+    "flowgate_prices": "flowgate shadow_price ex_ante_shadow_price",
     "reserve_prices": "requirement price cleared_mw shortfall_mw",
     "reserve_awards": "resource product mw price",
     "transfers": "from_area to_area mw revenue",
@@ -35,7 +39,8 @@ HOURLY = {
     "unscheduled_flows": "source sink mw",
     "settlements": "name kind participant mwh energy congestion loss ghg total",
     "hourly_totals": "demand_mw losses_mw unserved_mw surplus_mw congestion_rent residual_loss transfer_revenue"
-    " ghg_residual reserve_cost",
+    " ghg_residual reserve_cost surplus_charge",
+    "fast_start_prices": "resource adjusted_price up_to_mw committed",
 }
 
 
@@ -56,6 +61,29 @@ def test_a_view_gives_back_exactly_what_was_priced(published, view):
     types = [row[:2] for row in query(published, f"DESCRIBE {view}")]
     assert [name for name, _ in types[3 : 3 + len(columns)]] == ["interval_start", *columns[1:]]
     assert (types[0], types[3][1]) == (("operating_day", "DATE"), "TIMESTAMP WITH TIME ZONE")
+
+
+def test_a_rating_is_stored_once_until_it_changes_and_no_limit_is_null(tmp_path):
+    inputs, priced = made_up_day()
+    derated = priced.branch_flows.assign(normal_mw=[50.0] * 10 + [30.0] * 2 + [np.nan] + [50.0] * 11)
+    unlimited = priced.branch_flows.assign(branch="2_1_1", from_bus="2", to_bus="1", normal_mw=np.nan)
+    flows = pd.concat([derated, unlimited]).assign(flow_mw=np.arange(48.0)).astype({"branch": "category"})
+    publish_day(tmp_path, inputs, replace(priced, branch_flows=flows))
+    found = query(tmp_path, f"SELECT {', '.join(flows.columns)} FROM branch_flows ORDER BY flow_mw")
+    assert found == list(flows.astype(object).where(flows.notna(), None).itertuples(index=False, name=None))
+    assert query(tmp_path, "SELECT count(*) FROM stored.branches") == [(4,)]
+
+
+def test_make_whole_payments_and_the_bound_are_published(published):
+    assert query(published, "FROM make_whole") == [(DAY, 1, "Unit A", 56000, 55728, 272)]
+    assert query(published, "SELECT lower_bound FROM publications") == [(999,)]
+
+
+@pytest.mark.parametrize("unknown", [np.nan, np.inf])
+def test_with_no_valid_bound_the_gap_and_the_bound_are_null(tmp_path, unknown):
+    inputs, priced = made_up_day()
+    publish_day(tmp_path, inputs, replace(priced, lower_bound=-unknown, mip_gap=unknown))
+    assert query(tmp_path, "SELECT total_cost, lower_bound, mip_gap FROM publications") == [(1000, None, None)]
 
 
 def test_the_views_work_under_any_name_for_the_database(published):

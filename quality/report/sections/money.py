@@ -19,6 +19,7 @@ _KINDS = {
 _TOTALS = {
     "congestion_rent": "Congestion rent",
     "residual_loss": "Residual loss payment",
+    "surplus_charge": "Surplus charge",
     "transfer_revenue": "Transfer revenue",
     "ghg_residual": "GHG residual",
     "reserve_cost": "Cost of reserves",
@@ -32,10 +33,12 @@ def money(day: ReviewedDay) -> Section:
     by_kind = by_kind.loc[pd.Index(list(_KINDS)).intersection(by_kind.index, sort=False)].rename(_KINDS)
     by_kind.loc["All"] = amounts.sum()
 
-    totals = day.totals[list(_TOTALS)].sum().rename(_TOTALS)
+    totals = day.totals[list(_TOTALS)].sum(min_count=1).rename(_TOTALS)
+    totals["Make-whole payments"] = day.views["make_whole"]["payment"].sum(min_count=1)
     blocks = [
         _amounts(day, "Settlement by kind, $", "Kind", by_kind),
         table("Market totals, $", {"Total": (totals.index, TEXT), "Over the day": (totals, PRICE)}),
+        *_make_whole(day),
     ]
     named = rows["participant"].fillna("")
     if (named != "").any():
@@ -43,6 +46,18 @@ def money(day: ReviewedDay) -> Section:
         largest_first = by_participant.sort_values("total", key=abs, ascending=False, kind="stable")
         blocks.append(_amounts(day, "Settlement by participant, $", "Participant", largest_first))
     return Section("money", "Money", "A positive amount is paid to the participant.", tuple(blocks))
+
+
+def _make_whole(day: ReviewedDay) -> list[Table]:
+    paid = day.views["make_whole"].query("payment > 0").sort_values("payment", ascending=False, kind="stable")
+    columns = {
+        "Resource": (paid["resource"], TEXT),
+        "Offered costs": (paid["cost"], PRICE),
+        "Revenue": (paid["revenue"], PRICE),
+        "Payment": (paid["payment"], PRICE),
+    }
+    note = "Over each resource's economic hours. These are paid on top of the settlement."
+    return [table("Make-whole payments, $", columns, note)] if len(paid) else []
 
 
 def _amounts(day: ReviewedDay, title: str, heading: str, sums: pd.DataFrame) -> Table:

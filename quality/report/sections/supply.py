@@ -41,7 +41,8 @@ def supply(day: ReviewedDay) -> Section:
         "Paid for energy, $": (listed["paid"], WHOLE),
     }
     chart = Chart("Output by hour", stacks, note, wide=True)
-    return Section("supply", "Supply", "", (chart, table("Resources", columns, wide=True), *_reserves(day)))
+    blocks = (chart, table("Resources", columns, wide=True), *_fast_start(day), *_reserves(day))
+    return Section("supply", "Supply", "", blocks)
 
 
 def _largest_first(mw: pd.DataFrame) -> pd.Index:
@@ -60,6 +61,21 @@ def _stack(day: ReviewedDay, mw: pd.DataFrame) -> Figure:
             traces += figures.bars(tier.sum().to_frame(name).T, [colour])
     needed_mw = day.totals["demand_mw"] + day.totals["losses_mw"]
     return figures.by_hour([*traces, figures.line("Fixed demand and losses", needed_mw, figures.INK)], "MW")
+
+
+def _fast_start(day: ReviewedDay) -> list[Table]:
+    marginal = day.views["marginal_offers"].query("kind == 'resource'").rename(columns={"name": "resource"})
+    rows = marginal.merge(day.views["fast_start_prices"], on=["hour", "resource"])
+    rows = rows.sort_values("price", ascending=False, kind="stable")
+    columns = {
+        "Resource": (rows["resource"], TEXT),
+        "State": (rows["committed"].map({True: "running", False: "idle"}), TEXT),
+        "Hour": (rows["hour"], WHOLE),
+        "MW in the pricing solve": (rows["mw"], MW),
+        "Price, $/MWh": (rows["price"], PRICE),
+    }
+    note = "An idle unit sets the price without being scheduled or paid for energy."
+    return [table("Fast-start units that set a price", columns, note, wide=True)] if len(rows) else []
 
 
 def _reserves(day: ReviewedDay) -> list[Table]:

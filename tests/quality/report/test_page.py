@@ -96,6 +96,32 @@ def test_charts_and_tables_show_the_published_figures(tmp_path):
     assert ["Acme", "1,920", "57,600.00", "-720.00", "-1,152.00", "0.00", "55,728.00"] in cells(section(text, "money"))
 
 
+def test_the_page_shows_idle_price_setters_side_payments_and_a_missing_bound(tmp_path):
+    inputs, priced = made_up_day()
+    publish_day(tmp_path, inputs, priced)
+    text = page_text(tmp_path)
+    assert "no valid bound" not in text
+    assert ["Unit A", "running", "1", "80.0", "30.00"] in cells(section(text, "supply"))
+
+    priced = replace(
+        priced,
+        fast_start_prices=priced.fast_start_prices.assign(committed=False),
+        hourly_totals=priced.hourly_totals.assign(surplus_charge=10.0),
+        binding_constraints=priced.binding_constraints.assign(shadow_price=0.0),
+        lower_bound=np.nan,
+        mip_gap=np.nan,
+    )
+    publish_day(tmp_path, inputs, priced)
+    text = page_text(tmp_path)
+    assert "no valid bound" in text
+    assert ["Unit A", "idle", "1", "80.0", "30.00"] in cells(section(text, "supply"))
+    assert "No constraint binds." in section(text, "constraints")
+    money = cells(section(text, "money"))
+    assert ["Surplus charge", "240.00"] in money
+    assert ["Make-whole payments", "272.00"] in money
+    assert ["Unit A", "56,000.00", "55,728.00", "272.00"] in money
+
+
 def test_a_correction_shows_what_moved_and_which_input_changed(tmp_path):
     inputs, priced = made_up_day()
     where = "location == '007' and hour == 5"
