@@ -1,4 +1,4 @@
-"""Adjusted dispatch costs: a committed fast-start unit offers any output from zero at its least average cost."""
+"""Adjusted dispatch costs: a fast-start unit offers any output from zero at its least average cost."""
 
 from dataclasses import replace
 
@@ -6,45 +6,56 @@ import numpy as np
 import pandas as pd
 
 from market.assembly import Market
+from market.patterns import within_minimum_times
 from market.units import Steps, Units
 from network.arrays import Flags
 
 
 def adjusted_costs(market: Market, on: Flags) -> pd.DataFrame:
-    """Slot, adjusted_price and up_to_mw for each hour in which a unit's offer is adjusted."""
+    """Slot, committed, adjusted_price and up_to_mw for each hour in which a unit's offer is adjusted."""
     inputs, units, steps = market.inputs, market.units, market.units.steps
     eligible = (inputs.resources["fast_start"] & inputs.resources["sets_price"]).to_numpy(bool) & ~units.is_storage
     is_economic = units.is_economic & (units.top_mw > 0) & (units.min_mw >= 0)
-    is_adjusted = inputs.settings.fast_start & eligible[:, None] & is_economic & on
+    takes_part = np.where(on, inputs.settings.fast_start, inputs.settings.offline_fast_start & _free_to_run(units, on))
+    is_adjusted = eligible[:, None] & is_economic & takes_part
+    ran_before = units.before(on)
+    ran_before[:, 0] |= ~units.has_history  # such a unit pays no start in hour 1
+    fixed_cost = units.on_cost + np.where(ran_before, 0.0, units.cost_to_start(on))
     slots, own = np.flatnonzero(is_adjusted), steps[is_adjusted.flat[steps.slot]]
 
     # Average cost is least at the minimum or at the end of a step.
     ends = pd.DataFrame({"slot": np.r_[slots, own.slot], "up_to_mw": np.r_[units.min_mw.flat[slots], own.to_mw]})
-    costs = pd.Series(np.r_[(units.on_cost + units.start_costs(on)).flat[slots], own.price * own.width_mw])
+    costs = pd.Series(np.r_[fixed_cost.flat[slots], own.price * own.width_mw])
     ends["adjusted_price"] = costs.groupby(ends["slot"]).cumsum() / ends["up_to_mw"]
     least = ends[ends["up_to_mw"] > 0].sort_values(["slot", "adjusted_price", "up_to_mw"])
-    return least.drop_duplicates("slot").reset_index(drop=True)
+    least = least.drop_duplicates("slot", ignore_index=True)
+    return least.assign(committed=on.flat[least["slot"].to_numpy()])
+
+
+def _free_to_run(units: Units, on: Flags) -> Flags:
+    """Where a unit that is off could have stayed on, or could start."""
+    is_resting = within_minimum_times(units, on)[1]
+    has_a_start_left = units.starts(on).sum(axis=1) < units.max_starts
+    return units.before(on) | (~is_resting & has_a_start_left[:, None])
 
 
 def with_adjusted_costs(units: Units, adjusted: pd.DataFrame) -> Units:
     slot, up_to_mw, steps = adjusted["slot"].to_numpy(), adjusted["up_to_mw"].to_numpy(), units.steps
     from_mw = np.full(units.shape, -np.inf)
     from_mw.flat[slot] = up_to_mw
-    is_free = np.isfinite(from_mw)
+    is_free = np.isfinite(from_mw) & units.may_run
     follows_free = np.c_[np.zeros(len(is_free), bool), is_free[:, :-1]]
 
-    above = steps[steps.to_mw > from_mw.flat[steps.slot]]
-    merged = Steps(
-        np.r_[slot, above.slot],
-        np.r_[np.zeros(len(slot)), above.from_mw],
-        np.r_[up_to_mw, above.to_mw],
-        np.r_[adjusted["adjusted_price"], above.price],
-    )
+    from_zero = Steps(slot, np.zeros(len(slot)), up_to_mw, adjusted["adjusted_price"].to_numpy())
+    merged = from_zero + steps[steps.to_mw > from_mw.flat[steps.slot]]
+    merged = merged[np.argsort(merged.slot, kind="stable")]
+    is_idle = (np.isfinite(from_mw) & ~units.may_run).flat[merged.slot]
     return replace(
         units,
         min_mw=np.where(is_free, 0.0, units.min_mw),
         on_cost=np.where(is_free, 0.0, units.on_cost),
-        steps=merged[np.argsort(merged.slot, kind="stable")],
+        steps=merged[~is_idle],
+        idle_steps=merged[is_idle],
         ramp_up_mw=np.where(is_free | follows_free, np.inf, units.ramp_up_mw),
         ramp_down_mw=np.where(is_free | follows_free, np.inf, units.ramp_down_mw),
         startup_mw=np.where(is_free, np.inf, units.startup_mw),

@@ -9,6 +9,7 @@ from market.assembly import Market
 from market.formulation.balance import Balance
 from market.formulation.bids import add_bids
 from market.formulation.ghg import Cover
+from market.formulation.ramps import add_ramps
 from market.formulation.reserves import add_reserves
 from market.formulation.sites import add_sites, sheddable_mw
 from market.formulation.storage import add_storage
@@ -31,9 +32,10 @@ class Model:
         self.market, self.units, self.losses = market, units, losses
         self.program = program = Program()
         self.resources = add_units(program, units)
-        self.storage = add_storage(program, market.inputs, units, self.resources)
         self.bids = add_bids(program, market)
         self.reserves = add_reserves(program, market, units, self.resources)
+        add_ramps(program, units, self.resources, self.reserves.up, self.reserves.down)
+        self.storage = add_storage(program, market.inputs, units, self.resources, self.reserves)
         self.sites = add_sites(program, market, self.resources.output, self.bids.injected)
         injected = self.sites.injected
         self.balance = Balance(program, market, injected, losses)

@@ -1,10 +1,11 @@
-"""Where a declaration conflicts with a minimum time or a ramp, the declaration wins."""
+"""Where a declaration conflicts with a minimum time, a ramp or a daily limit, the declaration wins."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from market.patterns import cheapest_pattern, cut_short, needed_moves
+from market.patterns import cheapest_pattern, cut_short, keeps_hourly_rules, least_energy_mwh, needed_moves
 from market.units import Units
 from network.arrays import Flags, Floats
 
@@ -28,10 +29,30 @@ def overrule(units: Units) -> tuple[Units, Flags]:
         ramp_up_mw=np.maximum(units.ramp_up_mw, rise_mw),
         ramp_down_mw=np.maximum(units.ramp_down_mw, fall_mw),
         shutdown_mw=np.maximum(units.shutdown_mw, stop_mw),
-        min_up_h=np.where(stopped_early, 1, units.min_up_h),
-        min_down_h=np.where(started_early, 1, units.min_down_h),
+        min_up_h=np.where(stopped_early, 0.0, units.min_up_h),
+        min_down_h=np.where(started_early, 0.0, units.min_down_h),
     )
-    return eased, on
+    on = _within_daily_limits(eased, on)
+    max_energy_mwh = np.maximum(units.max_energy_mwh, least_energy_mwh(eased, on))
+    max_starts = np.maximum(units.max_starts, units.starts(on).sum(axis=1))
+    return replace(eased, max_energy_mwh=max_energy_mwh, max_starts=max_starts), on
+
+
+def _within_daily_limits(units: Units, on: Flags) -> Flags:
+    """Where `on` would need too much energy, the pattern that needs least without too many starts."""
+    most_starts = np.maximum(units.max_starts, units.starts(on).sum(axis=1))
+    hour = np.arange(on.shape[1])
+    # A unit may have to run on for some hours before its ramp lets it stop.
+    for kept_h, start_cost in product(hour, (1e-3, 1e6)):
+        lacks_energy = least_energy_mwh(units, on) > units.max_energy_mwh
+        if not lacks_energy.any():
+            break
+        running_on = replace(units, must_run=units.must_run | (on & (hour < kept_h)))
+        frugal = cheapest_pattern(running_on, units.min_mw.clip(min=1e-3), start_cost)
+        is_allowed = keeps_hourly_rules(units, frugal) & (units.starts(frugal).sum(axis=1) <= most_starts)
+        saves = least_energy_mwh(units, frugal) < least_energy_mwh(units, on)
+        on = np.where((lacks_energy & is_allowed & saves)[:, None], frugal, on)
+    return on
 
 
 def overruled(declared: Units, on: Flags, output_mw: Floats) -> list[str]:
@@ -45,6 +66,8 @@ def overruled(declared: Units, on: Flags, output_mw: Floats) -> list[str]:
         "ramp_down_mw": on & before & (last_mw - output_mw > declared.ramp_down_mw + _SLACK_MW),
         "startup_mw": on & ~before & (output_mw > declared.startup_mw + _SLACK_MW),
         "shutdown_mw": ~on & before & (last_mw > declared.shutdown_mw + _SLACK_MW),
+        "max_energy_mwh": output_mw.clip(min=0).cumsum(axis=1) > declared.max_energy_mwh[:, None] + 10 * _SLACK_MW,
+        "max_starts": declared.starts(on).cumsum(axis=1) > declared.max_starts[:, None],
     }
     return [
         f"{limit} of {declared.names[unit]} in hour {hours[unit].argmax() + 1}"

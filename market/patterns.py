@@ -21,7 +21,7 @@ def cheapest_pattern(units: Units, on_cost: Floats, start_cost: Floats | float) 
     held_h = np.where(units.has_history, units.held_h, NO_OBLIGATION_H)
 
     def shortfall(needed: np.ndarray, length: np.ndarray) -> Floats:
-        return (needed - length).clip(0, hours)
+        return np.ceil(needed - length).clip(0, hours)
 
     # entry[state, unit, hour] is the least cost of the hours before, if a run of that state begins in that hour.
     entry, began = np.zeros((2, count, hours + 1)), np.zeros((2, count, hours + 1), int)
@@ -29,7 +29,7 @@ def cheapest_pattern(units: Units, on_cost: Floats, start_cost: Floats | float) 
     for end in range(1, hours + 1):
         cost = entry[:, :, :end] + spent[:, :, [end]] - spent[:, :, :end]
         if end < hours:
-            length = np.broadcast_to(end - np.arange(end), cost.shape).copy()
+            length = np.broadcast_to(end - np.arange(end), cost.shape).astype(float)
             length[:, :, 0] += continues * held_h
             cost += breach[:, None] * shortfall(needed_h[:, :, [end]], length)
         began[:, :, end] = cost.argmin(axis=2)
@@ -47,6 +47,12 @@ def cheapest_pattern(units: Units, on_cost: Floats, start_cost: Floats | float) 
 
 def cut_short(units: Units, on: Flags) -> tuple[Flags, Flags]:
     """The hours in which a unit is off within its minimum up time, and those in which it is on too soon."""
+    owes_on, owes_off = within_minimum_times(units, on)
+    return ~on & owes_on, on & owes_off
+
+
+def within_minimum_times(units: Units, on: Flags) -> tuple[Flags, Flags]:
+    """The hours that begin within the minimum up time of a start, and within the minimum down time of a stop."""
     hour, before = np.arange(on.shape[1]), units.before(on)
 
     def since(switched: Flags, earlier: Flags) -> np.ndarray:
@@ -54,8 +60,8 @@ def cut_short(units: Units, on: Flags) -> tuple[Flags, Flags]:
         return hour - np.maximum.accumulate(np.where(switched, hour, first[:, None]), axis=1)
 
     return (
-        ~on & (since(on & ~before, units.was_on) < units.min_up_h),
-        on & (since(~on & before, ~units.was_on) < units.min_down_h),
+        since(on & ~before, units.was_on) < units.min_up_h,
+        since(~on & before, ~units.was_on) < units.min_down_h,
     )
 
 
@@ -76,8 +82,27 @@ def needed_moves(units: Units, on: Flags) -> tuple[Floats, Floats, Floats]:
     return rise_mw, fall_mw, stop_mw
 
 
+def least_energy_mwh(units: Units, on: Flags) -> Floats:
+    """By unit: what its minimum and its ramps force it to make under this pattern."""
+    low_mw = np.c_[np.nan_to_num(units.initial_mw, nan=-np.inf), np.where(on, units.min_mw, 0.0)]
+    runs, hours = on & units.before(on), range(on.shape[1])
+    for hour in hours:
+        after_fall_mw = np.where(runs[:, hour], low_mw[:, hour] - units.ramp_down_mw[:, hour], -np.inf)
+        low_mw[:, hour + 1] = np.maximum(low_mw[:, hour + 1], after_fall_mw)
+    for hour in reversed(hours):
+        before_rise_mw = np.where(runs[:, hour], low_mw[:, hour + 1] - units.ramp_up_mw[:, hour], -np.inf)
+        low_mw[:, hour] = np.maximum(low_mw[:, hour], before_rise_mw)
+    return low_mw[:, 1:].clip(min=0).sum(axis=1)
+
+
 def is_workable(units: Units, on: Flags) -> Flags:
     """By unit: whether some output satisfies all its rules under this pattern."""
+    has_energy = least_energy_mwh(units, on) <= units.max_energy_mwh + _SLACK_MW
+    return keeps_hourly_rules(units, on) & has_energy & (units.starts(on).sum(axis=1) <= units.max_starts)
+
+
+def keeps_hourly_rules(units: Units, on: Flags) -> Flags:
+    """The same without the limits on the day's energy and starts."""
     limits_mw = np.array([units.ramp_up_mw, units.ramp_down_mw, units.shutdown_mw])
     too_fast = (np.array(needed_moves(units, on)) > limits_mw + _SLACK_MW).any(axis=0)
     stopped_early, started_early = cut_short(units, on)

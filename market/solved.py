@@ -115,12 +115,13 @@ def _marked(hours: Flags, table: pd.DataFrame) -> Flags:
 
 def _marginal_offers(model: Model, values: Floats, is_held: Flags | None) -> pd.DataFrame:
     inputs, units, settings = model.market.inputs, model.units, model.market.inputs.settings
-    steps, bids, hours = units.steps, inputs.bids, inputs.hours
+    steps, bids, hours = units.steps + units.idle_steps, inputs.bids, inputs.hours
 
     def partly(used_mw: Floats, width_mw: Floats, **columns: object) -> pd.DataFrame:
         return pd.DataFrame(columns)[(used_mw > 1e-7) & (used_mw < width_mw - 1e-7)]
 
-    unit, used_mw = steps.slot // hours, model.resources.steps.value(values)
+    unit = steps.slot // hours
+    used_mw = np.r_[model.resources.steps.value(values), model.resources.idle_steps.value(values)]
     offered = partly(
         used_mw * (1 if is_held is None else ~is_held[unit]),
         steps.width_mw,

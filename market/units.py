@@ -1,6 +1,6 @@
 """Resources as arrays. Those over resources and hours are resource x hour, and a `slot` is a flat position in one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from inputs.day import DayInputs
 from network.arrays import Flags, Floats, Ints
 
 NO_OBLIGATION_H = 10**6
+_ROUNDING_H = 1e-9  # so that 0.7 h served and 1 h more make up a minimum time of 1.7 h
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,9 @@ class Steps:
 
     def __getitem__(self, index: Ints | Flags) -> "Steps":
         return Steps(self.slot[index], self.from_mw[index], self.to_mw[index], self.price[index])
+
+    def __add__(self, other: "Steps") -> "Steps":
+        return Steps(*map(np.append, astuple(self), astuple(other)))
 
 
 @dataclass(frozen=True)
@@ -46,17 +50,20 @@ class Units:
     is_economic: Flags
     on_cost: Floats  # of an hour at `min_mw`
     steps: Steps
+    idle_steps: Steps  # what uncommitted fast-start units offer, in the pricing solve alone
     startup_cost: Floats  # by resource
     tiers: tuple[StartTier, ...]
     ramp_up_mw: Floats  # into the hour
     ramp_down_mw: Floats
     startup_mw: Floats
     shutdown_mw: Floats  # the most in the hour before a stop in this one
-    min_up_h: Ints  # a start within this many hours, counting the hour itself, keeps the unit on in it
-    min_down_h: Ints
+    min_up_h: Floats  # a start fewer than this many hours before the hour begins keeps the unit on in it
+    min_down_h: Floats
+    max_energy_mwh: Floats  # by resource, for the day
+    max_starts: Floats
     has_history: Flags
     was_on: Flags
-    held_h: Ints  # hours in that state before the day; 0 with no history
+    held_h: Floats  # hours in that state before the day; 0 with no history
     initial_mw: Floats  # NaN where unknown
 
     @property
@@ -70,16 +77,23 @@ class Units:
         """The state in the hour before. With no history, that of the first hour itself."""
         return np.c_[np.where(self.has_history, self.was_on, on[:, 0]), on[:, :-1]]
 
-    def hours_in_state(self, on: Flags) -> Ints:
+    def hours_in_state(self, on: Flags) -> Floats:
         """For how many hours, to the end of each, the unit has been in that hour's state."""
         hour = np.arange(on.shape[1])
         switched = np.maximum.accumulate(np.where(on != self.before(on), hour, -self.held_h[:, None]), axis=1)
         return hour + 1 - switched
 
+    def starts(self, on: Flags) -> Flags:
+        return on & ~self.before(on)
+
     def start_costs(self, on: Flags) -> Floats:
+        return self.cost_to_start(on) * self.starts(on)
+
+    def cost_to_start(self, on: Flags) -> Floats:
+        """What a start would cost in each hour that follows one off."""
         off_h = np.c_[self.held_h, self.hours_in_state(on)[:, :-1]]
         extra = sum(tier.extra_cost[:, None] * (off_h >= tier.after_h[:, None]) for tier in self.tiers)
-        return (self.startup_cost[:, None] + extra) * (on & ~self.before(on))
+        return self.startup_cost[:, None] + extra
 
 
 def read_units(inputs: DayInputs) -> Units:
@@ -114,17 +128,20 @@ def read_units(inputs: DayInputs) -> Units:
         is_economic=status == "economic",
         on_cost=own("min_gen_cost")[:, None] + cost_at_min,
         steps=steps,
+        idle_steps=steps[np.zeros(0, int)],
         startup_cost=own("startup_cost"),
         tiers=tiers,
         ramp_up_mw=hourly(own("ramp_up_mw")),
         ramp_down_mw=hourly(own("ramp_down_mw")),
         startup_mw=hourly(own("startup_mw")),
         shutdown_mw=hourly(own("shutdown_mw")),
-        min_up_h=hourly(np.ceil(own("min_up_h")).clip(1, NO_OBLIGATION_H).astype(int)),
-        min_down_h=hourly(np.ceil(own("min_down_h")).clip(1, NO_OBLIGATION_H).astype(int)),
+        min_up_h=hourly(own("min_up_h").clip(max=NO_OBLIGATION_H) - _ROUNDING_H),
+        min_down_h=hourly(own("min_down_h").clip(max=NO_OBLIGATION_H) - _ROUNDING_H),
+        max_energy_mwh=own("max_energy_mwh"),
+        max_starts=np.floor(own("max_starts")),
         has_history=was_on | (initial_h != 0),
         was_on=was_on,
-        held_h=np.where(initial_h != 0, abs(initial_h), was_on * NO_OBLIGATION_H).clip(0, NO_OBLIGATION_H).astype(int),
+        held_h=np.where(initial_h != 0, abs(initial_h), was_on * NO_OBLIGATION_H).clip(0, NO_OBLIGATION_H),
         initial_mw=np.where(was_on, initial_mw, np.nan),
     )
 
@@ -170,6 +187,6 @@ def _start_tiers(table: pd.DataFrame) -> tuple[StartTier, ...]:
     for tier in ("warm", "cold"):
         after_h, tier_cost = (table[f"{tier}_{column}"].to_numpy(float) for column in ("after_h", "startup_cost"))
         given = np.isfinite(after_h) & np.isfinite(tier_cost)
-        tiers.append(StartTier(np.where(given, np.ceil(after_h), np.inf), np.where(given, tier_cost - cost, 0.0)))
+        tiers.append(StartTier(np.where(given, after_h - _ROUNDING_H, np.inf), np.where(given, tier_cost - cost, 0.0)))
         cost = cost + tiers[-1].extra_cost
     return tuple(tiers)

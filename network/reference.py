@@ -46,7 +46,7 @@ def shares(members: Sparse, *preferences: Floats) -> Floats:
 
 
 def choose_reference(grid: Grid, setting: str, members: Sparse, load_mw: Floats, is_external: Flags) -> Reference:
-    """`setting` is `load`, `scheduled_load`, `slack` or a bus's name. `load_mw` is what the first two weigh buses by."""
+    """`setting` is `load`, `scheduled_load`, `slack` or a bus's name. The first two weigh buses by `load_mw`."""
     is_slack = grid.buses["is_slack"].to_numpy(float)
     # Of several slack buses in one island the first counts.
     candidates = members.multiply(is_slack).tocsr()

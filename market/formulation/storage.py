@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inputs.day import DayInputs
+from market.formulation.reserves import ReserveVariables
 from market.formulation.units import UnitVariables
 from market.lp.linear import Linear
 from market.lp.program import Program
@@ -32,7 +33,9 @@ class StorageVariables:
         return np.sign(net_mw) * (abs(net_mw) > _IDLE_MW)
 
 
-def add_storage(program: Program, inputs: DayInputs, units: Units, variables: UnitVariables) -> StorageVariables:
+def add_storage(
+    program: Program, inputs: DayInputs, units: Units, variables: UnitVariables, reserves: ReserveVariables
+) -> StorageVariables:
     table, hours = inputs.storage, inputs.hours
     unit = units.names.get_indexer(table["resource"])
     slots = (unit[:, None] * hours + np.arange(hours)).ravel()
@@ -59,6 +62,8 @@ def add_storage(program: Program, inputs: DayInputs, units: Units, variables: Un
     gained = stored - ~is_first * stored[place - ~is_first]
     carried_mwh = initial_mwh.repeat(hours) * is_first
     program.add_rows(carried_mwh, gained - efficiency.repeat(hours) * charge + discharge - lacking + spilt, carried_mwh)
+    program.at_most(reserves.up_mwh[slots] - stored)
+    program.at_most(stored + efficiency.repeat(hours) * reserves.down_mwh[slots], capacity_mwh.repeat(hours))
 
     reachable_mwh = initial_mwh
     for least_mw in min_mw.T:

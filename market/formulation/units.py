@@ -1,4 +1,4 @@
-"""Commitment, start-up costs, minimum times, offer steps and ramps. Every expression is by slot."""
+"""Commitment, start-up costs, minimum times, offer steps and daily limits. Every expression is by slot."""
 
 from dataclasses import dataclass
 
@@ -13,8 +13,12 @@ from network.arrays import Flags, Floats, Ints, sparse
 @dataclass(frozen=True)
 class UnitVariables:
     on: Linear
+    start: Linear
+    stop: Linear
     steps: Linear  # by offer step
-    output: Linear
+    idle_steps: Linear
+    online: Linear  # the output of committed units
+    output: Linear  # that of idle fast-start units too
     produced: Linear  # the output, without anything that is withdrawn
 
 
@@ -26,7 +30,7 @@ def add_units(program: Program, units: Units) -> UnitVariables:
         may_run & ~units.before(must_run) & _can_switch(units),
         units.startup_cost[:, None],
     )
-    stop = start - on + _earlier(program, on, units.was_on, units.has_history)
+    stop = start - on + earlier(program, on, units.was_on, units.has_history)
     program.add_rows(0.0, stop, np.inf)
     is_open = must_run != may_run
     _minimum_time(program, units.min_up_h, is_open, start, on)
@@ -35,11 +39,19 @@ def add_units(program: Program, units: Units) -> UnitVariables:
 
     steps, slot = _offer_steps(program, units, on, is_open, may_run), units.steps.slot
     program.add_cost(units.steps.price * steps)
-    output = units.min_mw * on + steps.summed(slot, len(on))
-    produced = units.min_mw.clip(min=0) * on + ((units.steps.from_mw >= 0) * steps).summed(slot, len(on))
-    _first_and_last_hours(program, units, steps, on, start, stop)
-    _ramps(program, units, output, on, start, stop)
-    return UnitVariables(on, steps, output, produced)
+    idle_steps = program.add_variables(0.0, units.idle_steps.width_mw, units.idle_steps.price)
+    idle = idle_steps.summed(units.idle_steps.slot, len(on))
+    online = units.min_mw * on + steps.summed(slot, len(on))
+    produced = units.min_mw.clip(min=0) * on + ((units.steps.from_mw >= 0) * steps).summed(slot, len(on)) + idle
+    for hourly, limit in (produced, units.max_energy_mwh), (start, units.max_starts):
+        limited = np.flatnonzero(np.isfinite(limit))
+        program.at_most(daily_totals(units, hourly)[limited], limit[limited])
+    return UnitVariables(on, start, stop, steps, idle_steps, online, online + idle, produced)
+
+
+def daily_totals(units: Units, hourly: Linear) -> Linear:
+    """By unit."""
+    return hourly.summed(np.arange(len(hourly)) // units.shape[1], units.shape[0])
 
 
 def obligations(units: Units) -> tuple[Flags, Flags]:
@@ -54,7 +66,7 @@ def _can_switch(units: Units) -> Flags:
     return units.has_history[:, None] | (np.arange(units.shape[1]) > 0)
 
 
-def _earlier(program: Program, values: Linear, initial: Floats | Flags, is_known: Flags) -> Linear:
+def earlier(program: Program, values: Linear, initial: Floats | Flags, is_known: Flags) -> Linear:
     """The value an hour before. Before the day it is `initial`, or else that of the first hour."""
     slot = np.arange(len(values)).reshape(len(initial), -1)
     is_given = is_known[:, None] & (slot == slot[:, :1])
@@ -62,7 +74,7 @@ def _earlier(program: Program, values: Linear, initial: Floats | Flags, is_known
     return ~is_given * values[np.maximum(slot - 1, slot[:, :1])] + given
 
 
-def _windows(length_h: Ints | Floats, first_lag: int = 0) -> tuple[Ints, Ints]:
+def _windows(length_h: Floats, first_lag: int = 0) -> tuple[Ints, Ints]:
     """Pairs of a slot and each slot of the same unit that lies fewer than `length_h` hours before it."""
     hours = length_h.shape[1]
     lags = range(first_lag, hours)
@@ -70,14 +82,21 @@ def _windows(length_h: Ints | Floats, first_lag: int = 0) -> tuple[Ints, Ints]:
     return np.concatenate(slots), np.concatenate([slot - lag for lag, slot in zip(lags, slots, strict=True)])
 
 
-def _minimum_time(program: Program, length_h: Ints, is_open: Flags, switch: Linear, state: Linear) -> None:
-    """A recent switch implies the state (Rajan and Takriti's turn on/off inequalities)."""
-    slot, recent = _windows(length_h * is_open.any(axis=1, keepdims=True))
+def recent_switches(length_h: Floats, switch: Linear) -> tuple[Ints, Linear]:
+    """Sums of the switches that lie fewer than `length_h` hours before a slot, and the slot of each sum."""
+    slot, recent = _windows(length_h)
     # Where a declaration has cut a run short, one window can hold two switches, so they may not be added up.
     is_eased = (length_h != length_h.max(axis=1, keepdims=True)).any(axis=1)[slot // length_h.shape[1]]
-    _, first, row = np.unique(slot * len(state) + np.where(is_eased, recent, 0), return_index=True, return_inverse=True)
-    switches = switch.combined(sparse(row, recent, 1.0, (len(first), len(state))))
-    program.at_most(switches - state[slot[first]], role=Role.LAZY)
+    _, first, row = np.unique(
+        slot * len(switch) + np.where(is_eased, recent, 0), return_index=True, return_inverse=True
+    )
+    return slot[first], switch.combined(sparse(row, recent, 1.0, (len(first), len(switch))))
+
+
+def _minimum_time(program: Program, length_h: Floats, is_open: Flags, switch: Linear, state: Linear) -> None:
+    """A recent switch implies the state (Rajan and Takriti's turn on/off inequalities)."""
+    slot, switches = recent_switches(np.where(is_open.any(axis=1, keepdims=True), length_h.clip(min=1), 0.0), switch)
+    program.at_most(switches - state[slot], role=Role.LAZY)
 
 
 def _start_tiers(program: Program, units: Units, start: Linear, stop: Linear) -> None:
@@ -103,38 +122,3 @@ def _offer_steps(program: Program, units: Units, on: Linear, is_open: Flags, may
     filled = step.repeat(count)
     by_end = filled + np.arange(len(filled)) - (count.cumsum() - count).repeat(count)
     return columns.combined(sparse(filled, by_end, np.where(weighs, width_mw, 1.0)[filled], (len(slot),) * 2))
-
-
-def _first_and_last_hours(
-    program: Program, units: Units, steps: Linear, on: Linear, start: Linear, stop: Linear
-) -> None:
-    """`startup_mw` and `shutdown_mw`, step by step (Knueven, Ostrowski and Watson)."""
-    slot, to_mw, width_mw = units.steps.slot, units.steps.to_mw, units.steps.width_mw
-    has_next = (slot + 1) % units.shape[1] > 0
-    following = slot + has_next
-    by_start_mw = (to_mw - units.startup_mw.flat[slot]).clip(0, width_mw)
-    by_stop_mw = (to_mw - units.shutdown_mw.flat[following]).clip(0, width_mw) * has_next
-    # A run of one hour is a first and a last hour at once, and loses only the greater of the two.
-    shared_mw = np.minimum(by_start_mw, by_stop_mw) * (units.min_up_h.flat[following] <= 1)
-    used = steps - width_mw * on[slot]
-    for start_mw, stop_mw, needed in (
-        (by_start_mw, by_stop_mw - shared_mw, by_start_mw + by_stop_mw > 0),
-        (by_start_mw - shared_mw, by_stop_mw, shared_mw > 0),
-    ):
-        rows = used + start_mw * start[slot] + stop_mw * stop[following]
-        program.at_most(rows[np.flatnonzero(needed)], role=Role.LAZY)
-
-
-def _ramps(program: Program, units: Units, output: Linear, on: Linear, start: Linear, stop: Linear) -> None:
-    is_known = np.isfinite(units.initial_mw)
-    rise = output - _earlier(program, output, np.nan_to_num(units.initial_mw), is_known)
-    last_min_mw, last_top_mw = (np.c_[units.initial_mw, mw[:, :-1]] for mw in (units.min_mw, units.top_mw))
-    first_mw, last_mw = np.minimum(units.startup_mw, units.top_mw), np.minimum(units.shutdown_mw, last_top_mw)
-    for change, ramp_mw, widest_mw, at_start_mw, at_stop_mw in (
-        (rise, units.ramp_up_mw, units.top_mw - last_min_mw, first_mw, -last_min_mw),
-        (-1.0 * rise, units.ramp_down_mw, last_top_mw - units.min_mw, -units.min_mw, last_mw),
-    ):
-        slots = np.flatnonzero(ramp_mw < widest_mw)
-        allowed = ramp_mw.flat[slots] * (on - start)[slots]
-        allowed += at_start_mw.flat[slots] * start[slots] + at_stop_mw.flat[slots] * stop[slots]
-        program.at_most(change[slots] - allowed, role=Role.LAZY)
