@@ -46,7 +46,7 @@ def factors_of(hour: Hour, weights: Sums) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Cases:
-    """A case is named by its contingency, branch or product, and the base case by ""."""
+    """A case is named by its contingency, branch, transformer, DC line or product, and the base case by ""."""
 
     def __init__(self, day: Day) -> None:
         self._day, self.branches = day, day.grid.branches.index
@@ -56,6 +56,10 @@ class Cases:
         }
         products = day.inputs.reserve_products.query("deployed > 0").set_index("product")
         self.deployed = products["deployed"].where(products["direction"] == "up", -products["deployed"]).to_dict()
+        taken = {"", *self.listed, *self.deployed}
+        windings = day.grid.branches.groupby("transformer").indices
+        self.transformers = {str(name): own for name, own in windings.items() if name not in taken}
+        self.dc_lines = {name: line for line, name in enumerate(day.grid.dc_lines["contingency"]) if name not in taken}
         self._terms = dict(list(day.inputs.constraint_terms.groupby("constraint", observed=True)))
         self._capacity_mw = day.by_resource(day.inputs.availability, "max_mw").clip(min=0) * day.committed
 
@@ -64,9 +68,12 @@ class Cases:
 
     def lost(self, hour: Hour, case: str) -> np.ndarray | None:
         """The branches that open, or None if that cuts off a bus."""
-        lost = self.listed[case][0] if case in self.listed else np.setdiff1d(self.branches.get_indexer([case]), -1)
+        if case in self.listed:
+            lost = self.listed[case][0]
+        else:
+            lost = self.transformers.get(case, np.setdiff1d(self.branches.get_indexer([case]), -1))
         lost, flow = lost[hour.in_service[lost]], hour.flow
-        if len(lost) < 2:
+        if len(lost) < 2 and case not in self.transformers:
             return None if len(lost) and flow.is_bridge[lost].any() else lost
         key = "lost", case, hour.in_service[lost].tobytes(), lost.tobytes()
         if key not in flow.remembered:
@@ -75,7 +82,7 @@ class Cases:
 
     def _short_of_star_points(self, flow: PowerFlow, lost: np.ndarray) -> np.ndarray | None:
         named, island = ~self._day.grid.buses["is_internal"].to_numpy(), island_labels(flow.grid, flow.without(lost))
-        if len(set(island[named])) > len(set(flow.island[named])):
+        if np.count_nonzero(np.bincount(island[named])) > np.count_nonzero(np.bincount(flow.island[named])):
             return None
         opened = []
         for branch in lost:
@@ -110,6 +117,13 @@ class Cases:
         state = before
         if moves:
             state += caused_by(hour, np.sum([before.locations[at] * move for at, move in moves.items()], axis=0))
+        if case in self.dc_lines:
+            line = self.dc_lines[case]
+            ends = self._day.grid.dc_lines[["from_bus", "to_bus"]].to_numpy(int)[line]
+            if hour.flow.island[ends[0]] != hour.flow.island[ends[1]]:
+                return None
+            undone_mw = np.bincount(ends, hour.line_mw[line] * np.array([1, -1]), len(self._day.buses))
+            state += caused_by(hour, np.zeros(len(self._day.locations)), undone_mw)
         if case in self.deployed:
             awards = self._day.priced.reserve_awards
             own = awards[(awards["product"] == case) & (hours_of(awards) == hour.number)]

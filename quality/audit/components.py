@@ -1,12 +1,14 @@
 """Energy, loss and GHG components follow from one another, and those of aggregates from their members'."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
 from quality.audit.cases import dispatched
-from quality.audit.day import Day, Prices
+from quality.audit.day import Day
 from quality.audit.findings import PRICE_TOLERANCE, Findings, unequal
-from quality.audit.places import Hour, links, parents
+from quality.audit.places import Hour, links, own_areas, parents
 
 
 def marginal_losses(day: Day) -> np.ndarray:
@@ -67,37 +69,48 @@ def _delivery_factors(day: Day, hours: list[Hour], marginal: np.ndarray) -> Find
 
 def aggregate_findings(day: Day, hours: list[Hour]) -> Findings:
     """Congestion is rebuilt at every location elsewhere."""
+    bus_marginal, (marginal, slack) = marginal_losses(day), location_marginals(day, hours)
+    adjustment = marginal - np.array([hour.spread @ bus_marginal[hour.number] for hour in hours])
+    area, bus_area = own_areas(day), day.bus_labels("area")
     for label, prices in day.both_prices.items():
-        for part in "energy", "loss", "ghg":
-            wanted = np.array([hour.spread @ prices[part][hour.number, : len(day.buses)] for hour in hours])
-            tolerance = PRICE_TOLERANCE + np.zeros_like(wanted)
-            if part == "loss" and day.inputs.settings.losses in ("ac", "dc"):
-                change, slack = _loss_adjustments(day, hours, prices)
-                wanted, tolerance = wanted + change, tolerance + slack
+        wanted = {
+            part: np.array([hour.spread @ prices[part][hour.number, : len(day.buses)] for hour in hours])
+            for part in ("energy", "loss", "ghg")
+        }
+        for hour, name in product(hours, np.setdiff1d(area, [""])):
+            # In the eyes of a location with an area, every bus has the energy price of that area in the bus's island.
+            inside = (bus_area == name) & hour.is_live & day.is_published[: len(day.buses)]
+            energy = pd.Series(prices["energy"][hour.number, : len(day.buses)]).where(inside)
+            energy = energy.groupby(hour.flow.island).transform("first").to_numpy()
+            for part, by_bus in ("energy", energy), ("loss", -energy * bus_marginal[hour.number]):
+                wanted[part][hour.number, area == name] = hour.spread[area == name] @ by_bus
+        wanted["loss"] -= prices["energy"] * adjustment
+        for part, values in wanted.items():
+            is_known = ~np.isnan(values) | (area == "")  # an area may have no bus in the location's island
             yield from unequal(
                 prices[part],
-                wanted * day.is_published,
-                tolerance,
+                np.where(is_known, values * day.is_published, prices[part]),
+                PRICE_TOLERANCE + (abs(prices["energy"]) * slack if part == "loss" else 0.0),
                 lambda h, n, what=label + part: f"the {what} component at {day.locations[n]} in hour {h + 1}",
             )
 
 
-def _loss_adjustments(day: Day, hours: list[Hour], prices: Prices) -> tuple[np.ndarray, np.ndarray]:
-    """What `loss_from` and controlled flows add to the mean, and how closely that can be told from the results."""
+def location_marginals(day: Day, hours: list[Hour]) -> tuple[np.ndarray, np.ndarray]:
+    """Hour x location: marginal losses after `loss_from` and controlled flows, and how closely they can be told."""
     parent, lender = parents(day), links(day, "loss_from")
     source = np.arange(len(parent))
     reached = source.copy()
     while (goes_on := np.maximum(parent, lender)[reached] >= 0).any():
         source = np.where(lender[reached] >= 0, lender[reached], source)
         reached = np.where(goes_on, np.where(lender[reached] >= 0, lender[reached], parent[reached]), reached)
-    change, slack = np.zeros((2, len(hours), len(parent)))
+    marginals, slack = np.zeros((2, len(hours), len(parent)))
+    if day.inputs.settings.losses in ("none", "average"):
+        return marginals, slack
     is_unsure = day.noticed("loss_convergence") or day.noticed("loss_fallback")
     for hour, marginal in zip(hours, marginal_losses(day), strict=True):
         held_mw = hour.scheduled_mw @ hour.controlled + hour.offset_mw
-        mean = hour.spread @ marginal
-        own = mean + hour.controlled @ (2 * _resistance(day, hour) * held_mw - hour.flow.incidence @ marginal)
-        energy = prices["energy"][hour.number]
-        change[hour.number] = -energy * (own[source] - mean)
+        by_control = hour.controlled @ (2 * _resistance(day, hour) * held_mw - hour.flow.incidence @ marginal)
+        marginals[hour.number] = (hour.spread @ marginal + by_control)[source]
         share = abs(hour.controlled).sum(axis=1)[source]
-        slack[hour.number] = abs(energy) * share * (1.0 if is_unsure else day.inputs.settings.loss_tolerance)
-    return change, slack
+        slack[hour.number] = share * (1.0 if is_unsure else day.inputs.settings.loss_tolerance)
+    return marginals, slack

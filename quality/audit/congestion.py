@@ -31,12 +31,13 @@ def congestion_findings(day: Day, hours: list[Hour], charged: dict[str, list[Sum
         )
     gates, names = day.inputs.flowgates, pd.Index(day.inputs.flowgates["flowgate"].unique())
     parts = gates.merge(day.priced.binding_constraints, left_on="constraint", right_on="constraint_name")
-    yield from unequal(
-        day.table(day.priced.flowgate_prices, "flowgate", names, "shadow_price"),
-        day.table(parts.assign(part=parts["weight"] * parts["shadow_price"]), "flowgate", names, "part"),
-        PRICE_TOLERANCE,
-        lambda h, n: f"the price of flowgate {names[n]} in hour {h + 1}",
-    )
+    for column in "shadow_price", "ex_ante_shadow_price":
+        yield from unequal(
+            day.table(day.priced.flowgate_prices, "flowgate", names, column),
+            day.table(parts.assign(part=parts["weight"] * parts[column]), "flowgate", names, "part"),
+            PRICE_TOLERANCE,
+            lambda h, n, column=column: f"the {column} of flowgate {names[n]} in hour {h + 1}",
+        )
 
 
 def _from_published(day: Day) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from quality.audit.cases import Cases, Sums, dispatched
-from quality.audit.day import Day, hours_of, positions
+from quality.audit.day import Day, hours_of, matching, positions
 from quality.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE, Describe, Findings, outside, unequal, where
 from quality.audit.places import Hour, branch_values
 
@@ -25,25 +25,50 @@ def limit_findings(day: Day, hours: list[Hour], cases: Cases) -> Findings:
     yield from outside(line_mw, low_mw, high_mw, MW_TOLERANCE, lambda h, n: f"DC line {lines.index[n]} in hour {h + 1}")
 
     states = [dispatched(hour) for hour in hours]
-    normal_mw, emergency_mw = (_ratings(day, hours, column) for column in ("normal_mw", "emergency_mw"))
+    normal_mw, emergency_mw = (ratings_mw(day, hours, column) for column in ("normal_mw", "emergency_mw"))
+    yield from _published_flows(day, np.array([state.branches for state in states]), normal_mw)
     excused_mw = _excused_mw(day, cases.branches)
-    for case in "", *cases.deployed, *cases.listed:
-        rating_mw = emergency_mw if case in cases.listed else normal_mw
+    trips_all = day.inputs.settings.contingencies == "all"
+    for case in "", *cases.deployed, *cases.listed, *(cases.dc_lines if trips_all else ()):
+        rating_mw = normal_mw if case in ("", *cases.deployed) else emergency_mw
         after = [cases.after(hour, case, state) for hour, state in zip(hours, states, strict=True)]
         flows_mw = np.array([each.branches if each else np.zeros(len(cases.branches)) for each in after])
         yield from _overloads(cases.branches, np.arange(len(hours)), flows_mw, rating_mw + excused_mw, case)
-    if day.inputs.settings.contingencies == "all":
-        yield from _single_outages(day, hours, states, emergency_mw + excused_mw)
+    if trips_all:
+        yield from _single_outages(day, hours, cases, states, emergency_mw + excused_mw)
     yield from _constraints(day, hours, cases, states)
     yield from _reported(day, hours, cases, states, normal_mw, emergency_mw)
 
 
-def _ratings(day: Day, hours: list[Hour], column: str) -> np.ndarray:
+def ratings_mw(day: Day, hours: list[Hour], column: str) -> np.ndarray:
     flow, rating_mw = hours[0].flow, branch_values(day, column)
     is_external = day.is_external
     is_dead = ~np.array([hour.is_live[flow.from_bus] for hour in hours])
     return np.where(
         (rating_mw == 0) | is_dead | (is_external[flow.from_bus] & is_external[flow.to_bus]), np.inf, rating_mw
+    )
+
+
+def _published_flows(day: Day, flows_mw: np.ndarray, normal_mw: np.ndarray) -> Findings:
+    names, rows = day.grid.branches.index, day.priced.branch_flows
+
+    def of(what: str) -> Describe:
+        return lambda h, b: f"the published {what} of {names[b]} in hour {h + 1}"
+
+    yield from unequal(day.table(rows, "branch", names, "flow_mw", np.nan), flows_mw, MW_TOLERANCE, of("flow"))
+    is_enforced = np.isfinite(normal_mw)
+    stated_mw, wanted_mw = np.where(is_enforced, [day.table(rows, "branch", names, "normal_mw"), normal_mw], 0.0)
+    yield from unequal(stated_mw, wanted_mw, MW_TOLERANCE, of("rating"))
+    for end in "from_bus", "to_bus":
+        wrong = positions(day.buses, rows[end]) != day.grid.branches[end].to_numpy()[positions(names, rows["branch"])]
+        yield from where(wrong, lambda row, end=end: f"the published {end} of {rows['branch'].iloc[row]} is wrong")
+    given = day.inputs.controlled_flows
+    hour, branch = hours_of(given), positions(names, given["branch"])
+    yield from unequal(
+        matching(given, day.priced.controlled_flows, "branch")["mw"].to_numpy(float),
+        flows_mw[hour, branch],
+        MW_TOLERANCE,
+        lambda row: of("controlled flow")(hour[row], branch[row]),
     )
 
 
@@ -63,13 +88,21 @@ def _overloads(names: pd.Index, hours: np.ndarray, flows_mw: np.ndarray, allowed
     )
 
 
-def _single_outages(day: Day, hours: list[Hour], states: list[Sums], allowed_mw: np.ndarray) -> Findings:
-    names = day.grid.branches.index
+def _single_outages(day: Day, hours: list[Hour], cases: Cases, states: list[Sums], allowed_mw: np.ndarray) -> Findings:
+    """Each line, two-winding transformer and whole three-winding one, for all the hours of a topology at once."""
+    branches, names = day.grid.branches, day.grid.branches.index
+    trips_alone = (~branches["is_switch"] & (branches["transformer"] == "")).to_numpy(bool)
     for flow, in_service in {(hour.flow, hour.in_service.tobytes()): hour.in_service for hour in hours}.items():
         own = np.array([hour.number for hour in hours if (hour.flow, hour.in_service.tobytes()) == flow])
         flows_mw, limit_mw = np.array([states[number].branches for number in own]), allowed_mw[own]
         peak_mw, room_mw = abs(flows_mw).max(axis=0), (limit_mw - abs(flows_mw)).min(axis=0)
-        outages = np.flatnonzero(in_service & ~flow[0].is_bridge & ~day.grid.branches["is_switch"].to_numpy(bool))
+        for case in cases.transformers:
+            if (windings := cases.lost(hours[own[0]], case)) is not None:
+                factors = flow[0].outage_factors(windings)
+                at = np.flatnonzero(abs(factors) @ peak_mw[windings] > room_mw)
+                after_mw = flows_mw[:, at] + flows_mw[:, windings] @ factors[at].T
+                yield from _overloads(names[at], own, after_mw, limit_mw[:, at], case)
+        outages = np.flatnonzero(in_service & ~flow[0].is_bridge & trips_alone)
         for lost in np.split(outages, np.arange(_BLOCK, len(outages), _BLOCK)):
             factors = flow[0].single_outage_factors(lost)
             watched, column = np.nonzero(abs(factors) * peak_mw[lost] > room_mw[:, None])

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from quality.audit.cases import Cases, factors_of
+from quality.audit.components import location_marginals
 from quality.audit.day import Day, hours_of, matching, positions
-from quality.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE, Describe, Findings, outside, unequal
-from quality.audit.places import Hour, by_location
+from quality.audit.findings import MONEY_TOLERANCE, MW_TOLERANCE, PRICE_TOLERANCE, Describe, Findings, outside, unequal
+from quality.audit.places import Hour, by_location, own_areas
 
 
 def filled_mw(steps: pd.DataFrame, key: str, total_mw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -130,9 +131,14 @@ def _transfers(day: Day, hours: list[Hour], own_mw: np.ndarray, slack_mw: np.nda
     areas, found = pd.Index(np.unique(labels)), matching(rows, day.priced.transfers, "from_area", "to_area")
     mw, limit_mw = found["mw"].to_numpy(float), rows["limit_mw"].to_numpy(float)
     yield from outside(mw, 0, limit_mw, MW_TOLERANCE, _naming("the transfer", rows, "from_area", "to_area"))
+    in_area, area = labels[:, None] == areas.to_numpy(), own_areas(day)
+    net_mw, moved = own_mw @ in_area, area != ""
+    for hour in hours if moved.any() else []:
+        elsewhere = (area[moved, None] == areas.to_numpy()) - hour.spread[moved] @ in_area
+        net_mw[hour.number] += hour.scheduled_mw[moved] @ elsewhere
     yield from unequal(
         day.table(found, "from_area", areas, "mw") - day.table(found, "to_area", areas, "mw"),
-        own_mw @ (labels[:, None] == areas.to_numpy()),
+        net_mw,
         slack_mw,
         lambda h, a: f"the net transfer out of {areas[a]} in hour {h + 1}",
     )
@@ -146,4 +152,7 @@ def _transfers(day: Day, hours: list[Hour], own_mw: np.ndarray, slack_mw: np.nda
             yield from _fits(rise * known, mw, limit_mw - mw, what)
         else:
             what = _naming("the revenue of the transfer", rows, "from_area", "to_area")
-            yield from unequal(found["revenue"].to_numpy(float) * known, mw * rise * known, MW_TOLERANCE, what)
+            marginal, slack = (day.at_locations(each, rows, "location") for each in location_marginals(day, hours))
+            lossless = mw * rise * known
+            tolerance = MONEY_TOLERANCE + abs(lossless) * slack
+            yield from unequal(found["revenue"].to_numpy(float) * known, lossless * (1 - marginal), tolerance, what)

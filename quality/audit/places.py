@@ -23,7 +23,9 @@ class Hour:
     controlled: sparse.csr_array  # location x branch: the flow that a MW there sets
     reference: np.ndarray
     load: np.ndarray  # the distributed load; like the reference, it sums to 1 in each island
+    physical_load_mw: np.ndarray  # by live bus: positive fixed demand, and cleared physical bids to buy
     scheduled_mw: np.ndarray  # by location: resources and bids, less live demand
+    line_mw: np.ndarray  # by DC line
     dc_line_mw: np.ndarray  # by bus
     injection_mw: np.ndarray  # by bus, losses withdrawn, before controlled flows
     offset_mw: np.ndarray  # by branch: the fixed part of controlled flows
@@ -51,6 +53,16 @@ def parents(day: Day) -> np.ndarray:
     return parent
 
 
+def own_areas(day: Day) -> np.ndarray:
+    """By location: the area that it names, or else that of where it sits. With "", each bus counts in its own."""
+    area, parent = np.full(len(day.locations), "", object), parents(day)
+    if day.inputs.has_transfers:
+        area[day.at_resources.stop :] = day.inputs.locations["area"]
+    while (inherits := (area == "") & (parent >= 0) & (area[parent] != "")).any():
+        area[inherits] = area[parent[inherits]]
+    return area
+
+
 def by_location(day: Day, rows: pd.DataFrame, mw: str) -> np.ndarray:
     """Hour x location: the rows' MW, injected at `source` and withdrawn at `sink`."""
     return day.table(rows, "source", day.locations, mw) - day.table(rows, "sink", day.locations, mw)
@@ -69,6 +81,7 @@ def read_hours(day: Day) -> list[Hour]:
     traded_mw[:, day.at_resources] += day.output_mw
     demand_mw = day.table(inputs.demand, "location", day.locations, "mw")
     looped_mw = by_location(day, priced.unscheduled_flows, "mw")
+    bought_mw = day.table(day.bids.query("source == '' and not virtual"), "sink", day.locations, "cleared_mw")
     balances = priced.bus_balances
     stand_in = day.by_bus(balances.assign(at=positions(day.buses, balances["priced_as"])), "at", -1).astype(int)
     other_mw = (
@@ -92,6 +105,8 @@ def read_hours(day: Day) -> list[Hour]:
         flow, drawn_mw = flows[closed.tobytes()], demand_mw[number] @ weighted
         dc_line_mw = np.bincount(grid.dc_lines["to_bus"].to_numpy(int), line_mw[number], buses).astype(float)
         dc_line_mw -= np.bincount(grid.dc_lines["from_bus"].to_numpy(int), line_mw[number], buses)
+        load_mw = drawn_mw.clip(min=0)
+        bid_load_mw = bought_mw[number] @ spread
         hours.append(
             Hour(
                 number,
@@ -101,9 +116,11 @@ def read_hours(day: Day) -> list[Hour]:
                 spread,
                 counted,
                 controlled,
-                _reference(day, flow.island, inputs.settings.reference, drawn_mw),
-                _reference(day, flow.island, "load", drawn_mw),
+                _reference(day, flow.island, inputs.settings.reference, load_mw),
+                _reference(day, flow.island, "load", load_mw),
+                load_mw * is_live + bid_load_mw,
                 traded_mw[number] - demand_mw[number] * (weighted @ is_live),
+                line_mw[number],
                 dc_line_mw,
                 (traded_mw[number] + looped_mw[number]) @ spread - drawn_mw + other_mw[number] + dc_line_mw,
                 offset_mw,
@@ -140,13 +157,14 @@ def _controls(
     return closed, controlled, np.bincount(branch, offset_mw, len(branches)).astype(float)
 
 
-def _reference(day: Day, island: np.ndarray, setting: str, demand_mw: np.ndarray) -> np.ndarray:
+def _reference(day: Day, island: np.ndarray, setting: str, load_mw: np.ndarray) -> np.ndarray:
     def first_of(marked: np.ndarray) -> np.ndarray:
         return marked & (pd.Series(marked).groupby(island).cumsum() == 1).to_numpy()
 
-    choices = [day.buses == setting] if setting not in ("load", "slack") else []
-    if setting == "load":
-        choices = [demand_mw.clip(min=0), day.grid.buses["load_mw"].clip(lower=0).to_numpy()]
+    choices = [] if setting == "slack" else [day.buses == setting]
+    if setting in ("load", "scheduled_load"):
+        modelled_mw = day.grid.buses["load_mw"].clip(lower=0).to_numpy()
+        choices = [np.where(day.is_external, 0.0, mw) for mw in (load_mw, modelled_mw)]
     weights = np.zeros(len(island))
     for size in reversed([*choices, first_of(day.grid.buses["is_slack"].to_numpy(bool)), first_of(island >= 0)]):
         total = np.bincount(island, size)[island]

@@ -52,8 +52,9 @@ def _weights(day: Day, members: pd.DataFrame, rule: np.ndarray) -> tuple[np.ndar
     source_days = np.full(len(members), np.datetime64("NaT"), "datetime64[D]")
     waiting = (rule == "hourly_load") | (rule == "daily_load")
     bus = positions(day.buses, members["bus"])
+    owned = members["weight"].astype(float).fillna(1.0).to_numpy()[:, None]  # the location's share of the bus's load
     for measured, load_mw, same_hours in _estimates(day):
-        load_mw = load_mw[bus]
+        load_mw = load_mw[bus] * owned
         has_load = totals(load_mw) > 0
         # An hour in which a location has no load takes the last that had some.
         hourly_mw = pd.DataFrame(np.where(has_load, load_mw, np.nan)).ffill(axis=1).bfill(axis=1).to_numpy()
@@ -63,8 +64,9 @@ def _weights(day: Day, members: pd.DataFrame, rule: np.ndarray) -> tuple[np.ndar
         waiting &= ~served
         if not waiting.any():
             break
-    modelled_mw = day.grid.buses["load_mw"].clip(lower=0).to_numpy()[bus, None] * every_hour
-    size = np.where(waiting[:, None] & (totals(modelled_mw) > 0), modelled_mw, size)
+    modelled_mw = day.grid.buses["load_mw"].clip(lower=0).to_numpy()[bus, None]
+    for fallback in owned, modelled_mw * owned:  # the later is preferred
+        size = np.where(waiting[:, None] & (totals(fallback) > 0), fallback, size)
     return size / totals(size), source_days
 
 
