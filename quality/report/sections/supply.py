@@ -41,8 +41,8 @@ def supply(day: ReviewedDay) -> Section:
         "Paid for energy, $": (listed["paid"], WHOLE),
     }
     chart = Chart("Output by hour", stacks, note, wide=True)
-    blocks = (chart, table("Resources", columns, wide=True), *_fast_start(day), *_reserves(day))
-    return Section("supply", "Supply", "", blocks)
+    tables = [table("Resources", columns, wide=True), *_fast_start(day), *_reserves(day)]
+    return Section("supply", "Supply", "", (chart, *tables))
 
 
 def _largest_first(mw: pd.DataFrame) -> pd.Index:
