@@ -8,6 +8,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 # Power networks have next to no dense blocks, and SuperLU's search for them doubles its time.
 _LU_OPTIONS = {"diag_pivot_thresh": 0.01, "relax": 1, "panel_size": 1, "options": {"SymmetricMode": True}}
+_STIFF = 1e24  # a dQ/dV so great that the voltage does not move
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Linearisation:
 
     factors: SuperLU
     kept: np.ndarray  # the unknowns and equations, as places in the real view of a complex vector
+    is_held: np.ndarray  # by bus: whether it holds its voltage
     lost: np.ndarray  # what the island loses of one more unit of P (real part) and of Q (imaginary part)
 
     def step(self, wanted: np.ndarray, reference: np.ndarray) -> np.ndarray:
@@ -31,19 +33,20 @@ class Linearisation:
 
 
 class Jacobian:
-    """P at every bus but the anchor and Q at the free ones, by angle and by relative magnitude.
+    """P at every bus but the anchor and Q at those whose voltage may be free, by angle and by relative magnitude.
 
+    A generator bus keeps its row while it holds its voltage, so that reaching a limit does not change the pattern.
     The reference stays out of the matrix, where it would be a dense column, and is applied afterwards.
     """
 
-    def __init__(self, admittance: sparse.csr_matrix, anchor: int, is_free: np.ndarray) -> None:
-        count = len(is_free)
+    def __init__(self, admittance: sparse.csr_matrix, anchor: int, may_be_free: np.ndarray) -> None:
+        count = len(may_be_free)
         self._admittance, self._entries = admittance, admittance.tocoo()
         self._transposed = admittance.T.tocsr()
         row, column = np.r_[self._entries.row, :count], np.r_[self._entries.col, :count]
         pattern = sparse.csc_array((np.where(row == column, float(count), -1.0), (row, column)))
         buses = np.argsort(splu(pattern, permc_spec="MMD_AT_PLUS_A", **_LU_OPTIONS).perm_c)
-        self._kept = np.c_[2 * buses, 2 * buses + 1][np.c_[buses != anchor, is_free[buses]]]
+        self._kept = np.c_[2 * buses, 2 * buses + 1][np.c_[buses != anchor, may_be_free[buses]]]
 
         size = len(self._kept)
         place = np.full(2 * count, -1)
@@ -55,16 +58,17 @@ class Jacobian:
         starts = np.searchsorted(cells, np.arange(size + 1) * size)
         self._pattern = (cells % size).astype(np.int32), starts.astype(np.int32)
 
-    def at(self, voltage: np.ndarray) -> Linearisation:
+    def at(self, voltage: np.ndarray, is_held: np.ndarray) -> Linearisation:
         """Raises RuntimeError where the Jacobian is singular."""
         own = voltage * (self._admittance @ voltage).conj()
         mutual = voltage[self._entries.row] * (self._entries.data * voltage[self._entries.col]).conj()
-        by_angle, by_magnitude = 1j * np.concatenate([-mutual, own]), np.concatenate([mutual, own])
+        by_angle = 1j * np.concatenate([-mutual, own])
+        by_magnitude = np.concatenate([mutual, np.where(is_held, own + 1j * _STIFF, own)])
         values = np.concatenate([by_angle.real, by_magnitude.real, by_angle.imag, by_magnitude.imag])[self._used]
         matrix = sparse.csc_array((np.bincount(self._cell, values), *self._pattern), shape=(len(self._kept),) * 2)
         factors = splu(matrix, permc_spec="NATURAL", **_LU_OPTIONS)
         all_losses = own + voltage * (self._transposed @ voltage.conj())
-        return Linearisation(factors, self._kept, _solve(factors, self._kept, 1j * all_losses, "T"))
+        return Linearisation(factors, self._kept, is_held, _solve(factors, self._kept, 1j * all_losses, "T"))
 
 
 def _solve(factors: SuperLU, kept: np.ndarray, right: np.ndarray, transposed: str) -> np.ndarray:

@@ -14,7 +14,8 @@ class Grid:
     model: a pi section behind an ideal transformer at the from end.
 
     buses: base_kv, is_slack, load_mw, load_mvar, shunt_mw, shunt_mvar, voltage_pu (the set point, NaN where no
-        generator holds one), is_internal (a star point or the like, which is not a location).
+        generator holds one), min_mvar and max_mvar (the limits of its generators together, infinite for none),
+        is_internal (a star point or the like, which is not a location).
     branches: from_bus, to_bus, r_pu, x_pu (may be zero or negative), g_from_pu, b_from_pu, g_to_pu and b_to_pu (the
         two legs of the pi), tap (never 0), shift_deg, normal_mw and emergency_mw (infinite for none), in_service
         (false also when an end is out of service), is_switch (a coupler, which `contingencies = "all"` leaves out),

@@ -43,6 +43,19 @@ def island_labels(grid: Grid, closed: np.ndarray) -> np.ndarray:
     return connected_components(links, directed=False)[1]
 
 
+def voltage_control(grid: Grid, closed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each bus's voltage set point (NaN for none), and the least and most Mvar with which it may hold that.
+
+    Some bus must balance each island's reactive power, so its anchor has no limits. Nor has any other slack bus.
+    """
+    set_point, anchors = grid.buses["voltage_pu"].to_numpy(copy=True), _anchors(grid, closed)
+    set_point[anchors] = np.nan_to_num(set_point[anchors], nan=1.0)
+    is_limited = ~np.isnan(set_point) & ~grid.buses["is_slack"].to_numpy()
+    is_limited[anchors] = False
+    min_mvar = np.where(is_limited, grid.buses["min_mvar"], -np.inf)
+    return set_point, min_mvar, np.where(is_limited, grid.buses["max_mvar"], np.inf)
+
+
 def dc_matrices(grid: Grid, closed: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
     """B (branch x bus, MW per radian) and the phase shifts' fixed MW, such that flow = B @ angle + fixed.
 
@@ -62,7 +75,7 @@ def dc_matrices(grid: Grid, closed: np.ndarray) -> tuple[sparse.csr_array, np.nd
 def dc_flows_mw(grid: Grid, closed: np.ndarray, injection_mw: np.ndarray) -> np.ndarray:
     """DC flows (branch x k) for net injections (bus x k), phase shifts included, by pandapower's own matrices.
 
-    Open branches carry 0. Whatever does not balance in an island is taken up at its slack bus, or its first.
+    Open branches carry 0. Whatever does not balance in an island is taken up at its anchor.
     """
     return dc_power_flow(grid, closed, injection_mw)[0]
 
@@ -108,11 +121,12 @@ def to_pandapower(grid: Grid, closed: np.ndarray | None = None) -> Any:
     _add_transformers(net, branches[~is_line], kv)
     _add_shunts(net, grid, branches[~is_line])
 
-    voltage, anchors = grid.buses["voltage_pu"].to_numpy(), _anchors(grid, closed)
+    (voltage, min_mvar, max_mvar), anchors = voltage_control(grid, closed), _anchors(grid, closed)
     for anchor in anchors:
-        pp.create_ext_grid(net, anchor, vm_pu=np.nan_to_num(voltage[anchor], nan=1.0))
+        pp.create_ext_grid(net, anchor, vm_pu=voltage[anchor])
     held = np.setdiff1d(np.flatnonzero(np.isfinite(voltage)), anchors)
-    pp.create_gens(net, held, p_mw=0.0, vm_pu=voltage[held])
+    low, high = np.clip([min_mvar[held], max_mvar[held]], -_UNRATED_MVA, _UNRATED_MVA)
+    pp.create_gens(net, held, p_mw=0.0, vm_pu=voltage[held], min_q_mvar=low, max_q_mvar=high)
     return net
 
 
@@ -122,8 +136,10 @@ def _with_impedance(branches: pd.DataFrame) -> pd.DataFrame:
 
 
 def _anchors(grid: Grid, closed: np.ndarray) -> np.ndarray:
-    """One bus an island: a slack bus with a generator, else any generator bus, else any slack bus, else the first."""
-    order = np.lexsort((~grid.buses["is_slack"].to_numpy(), grid.buses["voltage_pu"].isna().to_numpy()))
+    """One bus an island: by preference a generator bus, a slack bus, that with most reactive range, the best linked."""
+    buses = grid.buses
+    links = np.bincount(grid.branches[["from_bus", "to_bus"]].to_numpy()[closed].ravel(), minlength=len(buses))
+    order = np.lexsort((-links, buses["min_mvar"] - buses["max_mvar"], ~buses["is_slack"], buses["voltage_pu"].isna()))
     return order[np.unique(island_labels(grid, closed)[order], return_index=True)[1]]
 
 

@@ -1,15 +1,18 @@
 """Measure the losses and marginal losses of a dispatch, by the market's setting."""
 
+from collections import Counter
+
 import numpy as np
 
 from market.assembly import Market
 from market.hours import Hour
 from market.losses.linearised import Losses, fixed_losses
 from network.ac import AcNetwork
+from network.ac_island import AcState
 from network.arrays import Floats
 from network.losses import HourLosses, at_ends, counted_branches, dc_losses, loss_per_mw2, tie_weighted
 
-# An hour whose AC power flow has failed this often keeps the fallback, so that the iteration can settle.
+# An hour in which an AC method has failed this often keeps the next one, so that the iteration can settle.
 _AC_ATTEMPTS = 3
 
 
@@ -18,8 +21,9 @@ class LossMeter:
         self._market, self._resistance = market, loss_per_mw2(market.network)
         self._last: Losses | None = None
         self._ac: dict[int, AcNetwork] = {}
-        self._voltages: dict[int, np.ndarray] = {}
-        self._failures = np.zeros(len(market.hours), int)
+        self._states: dict[int, AcState] = {}
+        self._failures: Counter[tuple[int, str]] = Counter()  # by hour and method
+        self.methods = np.full(len(market.hours), market.inputs.settings.losses, dtype=object)  # as last measured
         self.fell_back = np.zeros(len(market.hours), bool)
 
     def measure(self, site_mw: Floats) -> Losses:
@@ -50,16 +54,21 @@ class LossMeter:
         return (found.withdrawal_mw + held_loss_mw) * hour.is_live, np.r_[2 * resistance * held_mw, marginal]
 
     def _by_ac(self, number: int, hour: Hour, injection_mw: Floats) -> HourLosses | None:
-        if self._failures[number] >= _AC_ATTEMPTS:
-            return None
+        """By the first AC method that converges, which it notes in `methods`."""
         network, dc = self._market.network, hour.topology.dc
         topology = int(network.topology_of_hour[number])
         if topology not in self._ac:
             self._ac[topology] = AcNetwork(network.grid, dc.closed, counted_branches(network))
-        start = self._voltages.get(number, self._voltages.get(number - 1))
-        found = self._ac[topology].losses(injection_mw, hour.served_mw, hour.reference.weights, start)
-        if found is None:
-            self._failures[number] += 1
-            return None
-        self._voltages[number] = found.voltage
-        return HourLosses(at_ends(dc, found.branch_loss_mw), found.marginal_loss)
+        start = self._states.get(number, self._states.get(number - 1))
+        for method in "ac", "ac_without_reactive_limits":
+            if self._failures[number, method] >= _AC_ATTEMPTS:
+                continue
+            found = self._ac[topology].losses(
+                injection_mw, hour.served_mw, hour.reference.weights, start, method == "ac"
+            )
+            if found is not None:
+                self.methods[number], self._states[number] = method, found.state
+                return HourLosses(at_ends(dc, found.branch_loss_mw), found.marginal_loss)
+            self._failures[number, method] += 1
+        self.methods[number] = self._market.inputs.settings.loss_fallback
+        return None

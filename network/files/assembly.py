@@ -18,6 +18,8 @@ _BUS_DEFAULTS = {
     "shunt_mw": 0.0,
     "shunt_mvar": 0.0,
     "voltage_pu": np.nan,
+    "min_mvar": 0.0,
+    "max_mvar": 0.0,
     "is_internal": False,
 }
 _BRANCH_DEFAULTS = {
@@ -86,6 +88,15 @@ def set_points(positions: ArrayLike, voltage_pu: ArrayLike, count: int) -> np.nd
     """Each bus's voltage set point: the median of its generators', or NaN."""
     given = pd.Series(np.asarray(voltage_pu, dtype=float), np.asarray(positions))
     return given[given > 0].groupby(level=0).median().reindex(range(count)).to_numpy()
+
+
+def reactive_limits(
+    positions: ArrayLike, min_mvar: ArrayLike, max_mvar: ArrayLike, count: int
+) -> dict[str, np.ndarray]:
+    """Each bus's limits from its generators'. NaN is no limit, and a pair given the wrong way round is turned."""
+    low, high = np.asarray(min_mvar, dtype=float), np.asarray(max_mvar, dtype=float)
+    low, high = np.sort([np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)], axis=0)
+    return {"min_mvar": by_bus(positions, low, count), "max_mvar": by_bus(positions, high, count)}
 
 
 def star_names(ends: list[np.ndarray]) -> np.ndarray:

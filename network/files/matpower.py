@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from inputs.limits import MAX_BRANCHES, MAX_BUSES
-from network.files.assembly import assemble_grid, ratings, set_points
+from network.files.assembly import assemble_grid, ratings, reactive_limits, set_points
 from network.files.matlab import Assignment, matrix_cells, read_assignments
 from network.files.source import Source
 from network.grid import Grid
@@ -14,7 +14,7 @@ from network.grid import Grid
 # The columns that are used, counted from 0 and named as in MATPOWER's manual.
 _COLUMNS = {
     "bus": {"bus_i": 0, "type": 1, "Pd": 2, "Qd": 3, "Gs": 4, "Bs": 5, "baseKV": 9},
-    "gen": {"bus": 0, "Vg": 5, "status": 7, "Pmax": 8, "Pmin": 9},
+    "gen": {"bus": 0, "Qmax": 3, "Qmin": 4, "Vg": 5, "status": 7, "Pmax": 8, "Pmin": 9},
     "branch": {
         "fbus": 0, "tbus": 1, "r": 2, "x": 3, "b": 4, "rateA": 5, "rateB": 6, "rateC": 7, "ratio": 8, "angle": 9,
         "status": 10,
@@ -23,7 +23,7 @@ _COLUMNS = {
 }  # fmt: skip
 _ROW = re.compile(r"\d(?:[^;\n&]|&\n)*+")
 _MOST_CHARACTERS = 100_000_000
-_LIMITS = {"rateA", "rateB", "rateC", "Pmin", "Pmax"}
+_LIMITS = {"rateA", "rateB", "rateC", "Pmin", "Pmax", "Qmin", "Qmax"}
 _GENERATOR, _SLACK, _ISOLATED = 2, 3, 4
 
 
@@ -46,7 +46,8 @@ def case_grid(source: Source, fields: dict[str, Assignment]) -> Grid:
     numbers = source.bus_numbers(bus["bus_i"])
     source.require(bus["type"], bus["type"].isin([1, 2, 3, 4]), "{} is not a bus type.", "Use 1, 2, 3 or 4.")
 
-    held = set_points(source.positions(gen["bus"], numbers), gen["Vg"].where(gen["status"] > 0), len(bus))
+    gen = gen.assign(at=source.positions(gen["bus"], numbers))[gen["status"] > 0]
+    held = set_points(gen["at"], gen["Vg"], len(bus))
     buses = pd.DataFrame(
         {
             "name": numbers.astype(str),
@@ -58,6 +59,7 @@ def case_grid(source: Source, fields: dict[str, Assignment]) -> Grid:
             "shunt_mw": bus["Gs"],
             "shunt_mvar": bus["Bs"],
             "voltage_pu": np.where(bus["type"].isin([_GENERATOR, _SLACK]), held, np.nan),
+            **reactive_limits(gen["at"], gen["Qmin"], gen["Qmax"], len(bus)),
         }
     )
     branches = _links(source, branch, numbers).assign(

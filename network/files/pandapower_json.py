@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from network.files.assembly import assemble_grid, ratings, set_points, star_names
+from network.files.assembly import assemble_grid, ratings, reactive_limits, set_points, star_names
 from network.files.pandapower_load import labelled, load_net, refusing_damage
 from network.files.source import Source
 from network.grid import Grid
@@ -64,6 +64,7 @@ def _buses(net: Any, bus: np.ndarray) -> pd.DataFrame:
     stars = star_names([names[net.trafo3w[end]] for end in ("hv_bus", "mv_bus", "lv_bus")])
     grids, gens = (net[name][net[name]["in_service"]] for name in ("ext_grid", "gen"))
     held_at = np.r_[grids["bus"], gens["bus"]].astype(int)
+    limits = np.vstack([table.reindex(columns=["min_q_mvar", "max_q_mvar"]).astype(float) for table in (grids, gens)])
     slack = np.r_[grids["bus"], gens["bus"][gens["slack"].eq(True)]]
     return pd.DataFrame(
         {
@@ -76,6 +77,7 @@ def _buses(net: Any, bus: np.ndarray) -> pd.DataFrame:
             "shunt_mw": bus[:, 4],
             "shunt_mvar": bus[:, 5],
             "voltage_pu": set_points(held_at, np.r_[grids["vm_pu"], gens["vm_pu"]], count),
+            **reactive_limits(held_at, limits[:, 0], limits[:, 1], count),
             "is_internal": np.arange(count) >= len(names),
         },
         labelled(net, "bus").index.append(labelled(net, "trafo3w").index),

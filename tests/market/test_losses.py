@@ -32,7 +32,7 @@ def assert_matches_finite_differences(market, hour, buses):
     def slack_mw(bus, more_mw):
         net.sgen = net.sgen.iloc[:0]
         pp.create_sgens(net, net.bus.index, supplied_mw + more_mw * (net.bus.index == bus))
-        pp.runpp(net, trafo_model="pi", numba=False, tolerance_mva=1e-9)
+        pp.runpp(net, trafo_model="pi", numba=False, tolerance_mva=1e-9, enforce_q_lims=True)
         return net.res_ext_grid["p_mw"].sum()
 
     for bus in buses:

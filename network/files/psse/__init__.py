@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from network.files.assembly import assemble_grid, by_bus, ratings, set_points
+from network.files.assembly import assemble_grid, by_bus, ratings, reactive_limits, set_points
 from network.files.psse.dc_lines import dc_lines
 from network.files.psse.fields import code, section_values, values
 from network.files.psse.records import RawFile, read_raw
@@ -51,6 +51,7 @@ def _buses(raw: RawFile, bus: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
             "shunt_mw": by_bus(fixed["at"], fixed["GL"], count),
             "shunt_mvar": by_bus(fixed["at"], fixed["BL"], count) + by_bus(switched["at"], switched["BINIT"], count),
             "voltage_pu": np.where(kind.isin([_GENERATOR, _SLACK]), set_points(generator["at"], held, count), np.nan),
+            **reactive_limits(generator["at"], generator["QB"], generator["QT"], count),
         }
     )
 

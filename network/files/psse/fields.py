@@ -17,7 +17,9 @@ _LAYOUTS: dict[str, dict[str, tuple[int | tuple[int, int, int], float | None]]] 
     },
     "fixed shunt": {"I": (0, _NEEDED), "STATUS": (2, 1), "GL": (3, 0), "BL": (4, 0)},
     "switched shunt": {"I": (0, _NEEDED), "STATUS": ((3, 3, 4), 1), "BINIT": ((9, 9, 11), 0)},
-    "generator": {"I": (0, _NEEDED), "VS": (6, 1), "IREG": (7, 0), "STATUS": ((14, 14, 15), 1)},
+    "generator": {
+        "I": (0, _NEEDED), "QT": (4, 9999), "QB": (5, -9999), "VS": (6, 1), "IREG": (7, 0), "STATUS": ((14, 14, 15), 1),
+    },
     "branch": {
         "I": (0, _NEEDED), "J": (1, _NEEDED), "R": (3, 0), "X": (4, _NEEDED), "B": (5, 0),
         "RATE1": ((6, 7, 7), 0), "RATE2": ((7, 8, 8), 0), "RATE3": ((8, 9, 9), 0),
