@@ -22,17 +22,19 @@ SUITE_CHECKS = {
 }
 
 AUDIT_CHECKS = {
-    "schedules_obey_offers": "Schedules and awards obey every offer, ramp, minimum time and storage limit.",
+    "schedules_obey_offers": "Schedules and awards obey every offer, ramp, minimum time, energy limit and start limit.",
     "flows_obey_limits": "Recomputed flows obey every limit in every case, or are reported as violations.",
     "no_better_schedule": "At the prices, with commitments fixed, no resource or bid could earn more.",
+    "pricing_obeys_offers": "Fast-start units have their adjusted costs, and the pricing solve obeys every offer.",
     "congestion_rebuilt": "Shadow prices and shift factors rebuild each congestion component.",
     "components_consistent": "Energy, loss and GHG components fit the balances and the delivery factors.",
     "aggregates_follow_weights": "Weights follow their rules, and hubs and zones are the means of their members.",
     "reserves_clear": "Reserve prices fit the demand curves, and each award is priced by its requirements.",
     "seams_clear": "Transfers balance each area, and attributions cover each GHG area's import.",
     "congestion_rent_agrees": "The congestion rent by settlement and by flows agrees to the cent.",
-    "money_adds_up": "Settlements, hourly totals and the total cost follow from quantities, prices and offers.",
+    "money_adds_up": "Settlements, make-whole payments, totals and the cost follow from quantities, prices and offers.",
 }
+
 
 NOTICE_CHECKS = {
     "unserved_demand": "All fixed demand is served.",

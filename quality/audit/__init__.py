@@ -7,18 +7,19 @@ from itertools import chain, islice
 import numpy as np
 
 from quality.audit.cases import Cases
-from quality.audit.commitments import commitment_findings, fixed_costs, read_runs
+from quality.audit.commitments import commitment_findings, read_runs
 from quality.audit.components import aggregate_findings, component_findings
 from quality.audit.congestion import charged_weights, congestion_findings, rent_findings
 from quality.audit.day import Day
+from quality.audit.fast_start import adjusted_cost_findings, least_average_costs, with_fast_start
 from quality.audit.findings import Findings
 from quality.audit.limits import limit_findings
 from quality.audit.markets import bid_findings, reserve_findings, seam_findings
-from quality.audit.money import cost_findings, settlement_findings
-from quality.audit.offers import is_storage, read_offers, with_fast_start
+from quality.audit.money import cost_findings, gap_findings, make_whole_findings, settlement_findings
+from quality.audit.offers import is_storage, read_offers
 from quality.audit.places import read_hours
 from quality.audit.profit import profit_findings
-from quality.audit.schedules import read_solution, schedule_findings
+from quality.audit.schedules import read_solution, room_mw, schedule_findings, solution_findings
 from quality.audit.weights import weight_findings
 
 _MOST_FINDINGS = 20
@@ -30,18 +31,26 @@ def audit(day: Day) -> dict[str, list[str]]:
     offers, runs, hours, cases = (
         cache(lambda read=read: read(day)) for read in (read_offers, read_runs, read_hours, Cases)
     )
-    dispatched = cache(lambda: read_solution(day, offers(), "mw", "ex_ante_price"))
+    dispatched = cache(lambda: read_solution(day, offers(), runs(), "mw", "ex_ante_price"))
+    adjusted = cache(lambda: least_average_costs(day, offers(), runs()))
+    pricing_offers = cache(lambda: with_fast_start(offers(), adjusted()))
+    repriced = cache(lambda: read_solution(day, offers(), runs(), "pricing_mw", "price"))
+    is_one_solve = not day.noticed("ex_ante_kept")  # otherwise the day's prices come from two
     charged = cache(lambda: charged_weights(hours(), cases(), priced.binding_constraints))
 
     def profits() -> Findings:
         free = np.ones_like(day.committed)
         yield from profit_findings(day, offers(), runs(), dispatched(), day.ex_ante_prices, free, "ex ante ")
-        if not day.noticed("ex_ante_kept"):  # otherwise the day's prices are not those of one solve
-            adjusted = with_fast_start(day, offers(), fixed_costs(day, runs()))
+        if is_one_solve:
             free &= day.inputs.resources["sets_price"].to_numpy(bool) & ~is_storage(day)
-            solution = read_solution(day, offers(), "pricing_mw", "price")
-            yield from profit_findings(day, adjusted, runs(), solution, day.prices, free, "")
+            yield from profit_findings(day, pricing_offers(), runs(), repriced(), day.prices, free, "")
         yield from bid_findings(day, hours())
+
+    def pricing_solve() -> Findings:
+        yield from adjusted_cost_findings(day, adjusted())
+        if is_one_solve:
+            found = solution_findings(day, pricing_offers(), runs(), repriced())
+            yield from (f"in the pricing solve, {each}" for each in found)
 
     checks: dict[str, Callable[[], Findings]] = {
         "schedules_obey_offers": lambda: chain(
@@ -49,6 +58,7 @@ def audit(day: Day) -> dict[str, list[str]]:
         ),
         "flows_obey_limits": lambda: limit_findings(day, hours(), cases()),
         "no_better_schedule": profits,
+        "pricing_obeys_offers": pricing_solve,
         "congestion_rebuilt": lambda: congestion_findings(
             day, hours(), {"": charged(), "ex ante ": charged_weights(hours(), cases(), day.ex_ante_limits)}
         ),
@@ -57,7 +67,11 @@ def audit(day: Day) -> dict[str, list[str]]:
         "reserves_clear": lambda: reserve_findings(day, hours(), cases()),
         "seams_clear": lambda: seam_findings(day, hours()),
         "congestion_rent_agrees": lambda: rent_findings(day, hours(), charged()),
-        "money_adds_up": lambda: chain(settlement_findings(day), cost_findings(day, offers(), runs(), dispatched())),
+        "money_adds_up": lambda: chain(
+            settlement_findings(day),
+            cost_findings(day, offers(), runs(), dispatched()),
+            make_whole_findings(day, offers(), runs(), dispatched()),
+        ),
     }
     return {name: _findings(check) for name, check in checks.items()}
 

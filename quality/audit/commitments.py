@@ -8,6 +8,8 @@ from quality.audit.day import Day
 from quality.audit.findings import Findings, where
 from quality.audit.offers import Offers, is_storage
 
+_TOLERANCE_H = 1e-9
+
 
 @dataclass(frozen=True)
 class Runs:
@@ -31,16 +33,27 @@ def read_runs(day: Day) -> Runs:
     return Runs(was_on, lasted_h, day.committed & ~was_on, was_on & ~day.committed)
 
 
+def free_to_start(day: Day, offers: Offers, runs: Runs) -> np.ndarray:
+    """Hour x resource: uncommitted, and neither a declaration, its minimum down time nor max_starts keeps it so."""
+    resources = day.inputs.resources
+    off_h = np.where(runs.was_on, 0.0, runs.lasted_h)
+    has_rested = off_h >= resources["min_down_h"].to_numpy(float) - _TOLERANCE_H
+    is_spent = runs.starts.sum(axis=0) >= resources["max_starts"].to_numpy(float)
+    return ~day.committed & (offers.declared != "off") & has_rested & ~is_spent & ~is_storage(day)
+
+
 def fixed_costs(day: Day, runs: Runs) -> np.ndarray:
-    """Minimum-generation and start-up costs, hour x resource."""
+    """Hour x resource: the minimum-generation and start-up costs of running in that hour, committed or not."""
     resources = day.inputs.resources
     start_cost = resources["startup_cost"].to_numpy(float)
     # With no history, the hours off are counted from the first.
     off_h = np.where(np.isinf(runs.lasted_h), np.arange(day.inputs.hours)[:, None], runs.lasted_h)
     for tier in "warm", "cold":
         after_h, cost = (resources[column].to_numpy(float) for column in (f"{tier}_after_h", f"{tier}_startup_cost"))
-        start_cost = np.where((off_h >= after_h) & np.isfinite(cost), cost, start_cost)
-    return day.committed * resources["min_gen_cost"].to_numpy(float) + runs.starts * start_cost
+        start_cost = np.where((off_h >= after_h - _TOLERANCE_H) & np.isfinite(cost), cost, start_cost)
+    pays_start = ~runs.was_on
+    pays_start[0] &= np.isfinite(runs.lasted_h[0])  # with no history, the first hour is free
+    return resources["min_gen_cost"].to_numpy(float) + np.where(pays_start, start_cost, 0.0)
 
 
 def may_be_overruled(day: Day, offers: Offers, runs: Runs) -> np.ndarray:
@@ -65,10 +78,13 @@ def commitment_findings(day: Day, offers: Offers, runs: Runs) -> Findings:
 
     overruled = may_be_overruled(day, offers, runs)
     for column, changes in ("min_up_h", runs.stops), ("min_down_h", runs.starts):
-        early = changes & (runs.lasted_h < resources[column].to_numpy(float)) & ~overruled
+        early = changes & (runs.lasted_h < resources[column].to_numpy(float) - _TOLERANCE_H) & ~overruled
         yield from where(
             early,
             lambda h, r, column=column: (
                 f"{names[r]} is switched in hour {h + 1} after {runs.lasted_h[h, r]:g} h, short of its {column}"
             ),
         )
+    starts = runs.starts.sum(axis=0)
+    too_many = (starts > resources["max_starts"].to_numpy(float)) & ~overruled
+    yield from where(too_many, lambda r: f"{names[r]} starts {starts[r]} times, which is more than its max_starts")

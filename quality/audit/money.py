@@ -1,4 +1,4 @@
-"""Settlements are quantity times price, the hourly totals follow from them, and the total cost from the offers."""
+"""Settlements are quantity times price, and totals, costs, make-whole payments and the gap follow from them."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,7 @@ from quality.audit.commitments import Runs, fixed_costs
 from quality.audit.day import COMPONENTS, Day, matching
 from quality.audit.findings import MONEY_TOLERANCE, MW_TOLERANCE, Findings, outside, unequal
 from quality.audit.markets import bid_values, filled_mw
-from quality.audit.offers import Offers, is_storage, used_mw
+from quality.audit.offers import Offers, is_storage, summed, used_mw
 from quality.audit.schedules import Solution
 
 
@@ -67,10 +67,9 @@ def settlement_findings(day: Day) -> Findings:
 
 def cost_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) -> Findings:
     inputs, priced, settings = day.inputs, day.priced, day.inputs.settings
-    steps = offers.steps[day.committed[offers.steps["hour"], offers.steps["resource"]]]
-    idle_mw = np.where(is_storage(day), 0.0, -np.inf) + np.zeros_like(day.output_mw)
-    cost = fixed_costs(day, runs).sum() + steps["price"] @ (used_mw(steps, day.output_mw) - used_mw(steps, idle_mw))
-    cost += sum(awards["cost"] @ awards["mw"] for awards in (solution.reserves, solution.attributions))
+    cost = (
+        _offered_costs(day, offers, runs, solution).sum() + solution.attributions["cost"] @ solution.attributions["mw"]
+    )
 
     cleared_mw = matching(inputs.bids, priced.cleared_bids, "bid")["mw"].to_numpy(float)
     taken_mw, left_mw = filled_mw(inputs.bids, "bid", cleared_mw)
@@ -87,8 +86,34 @@ def cost_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) -> F
     )
     cost += own["violation_mw"] @ own["shortage_cost"].fillna(settings.transmission_shortage_cost)
 
-    # Some penalties are on quantities that are not published, and storage that may not idle has no step from zero.
+    # Some penalties are on quantities that are not published.
     is_open = any(map(day.noticed, ("ghg_uncovered", "storage_shortfall", "unserved_demand")))
-    cannot_idle = (is_storage(day) & day.committed & ((offers.low_mw > 0) | (offers.high_mw < 0))).any()
-    low, high = -np.inf if cannot_idle else cost, np.inf if is_open or cannot_idle else cost
-    yield from outside(np.array([priced.total_cost]), low, high, 1.0 + 1e-7 * abs(cost), lambda _: "the total cost")
+    high = np.inf if is_open else cost
+    yield from outside(np.array([priced.total_cost]), cost, high, 1.0 + 1e-7 * abs(cost), lambda _: "the total cost")
+
+
+def _offered_costs(day: Day, offers: Offers, runs: Runs, solution: Solution) -> np.ndarray:
+    """Hour x resource: the start-up, minimum-generation, energy and reserve costs of the schedule."""
+    steps, reserves, output_mw = offers.steps, solution.reserves, solution.output_mw
+    costless_mw = np.where(is_storage(day), 0.0, offers.low_mw)
+    energy_cost = summed(steps, steps["price"] * (used_mw(steps, output_mw) - used_mw(steps, costless_mw)), output_mw)
+    running_cost = np.where(day.committed, fixed_costs(day, runs) + offers.forced_cost + energy_cost, 0.0)
+    return running_cost + summed(reserves, reserves["cost"] * reserves["mw"], output_mw)
+
+
+def make_whole_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) -> Findings:
+    lines, attributions = day.priced.settlements, solution.attributions
+    paid = day.table(lines[lines["kind"].isin(["resource", "reserve", "ghg"])], "name", day.resources, "total")
+    earned = paid - summed(attributions, attributions["cost"] * attributions["mw"], paid)
+    is_economic = offers.declared == "economic"
+    cost, revenue = (
+        each.sum(axis=0, where=is_economic) for each in (_offered_costs(day, offers, runs, solution), earned)
+    )
+    published = day.priced.make_whole.set_index("resource").reindex(day.resources)
+    for column, wanted in ("cost", cost), ("revenue", revenue), ("payment", (cost - revenue).clip(min=0)):
+        yield from unequal(
+            published[column].to_numpy(float),
+            wanted,
+            MONEY_TOLERANCE + 1e-9 * abs(wanted),
+            lambda r, column=column: f"the make-whole {column} of {day.resources[r]}",
+        )

@@ -1,6 +1,6 @@
 """What each resource offered in each hour."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,14 @@ from quality.audit.day import Day, hours_of, positions
 
 @dataclass(frozen=True)
 class Offers:
-    """Arrays are hour x resource, and hold while the resource is committed."""
+    """Arrays are hour x resource, and hold where the resource `may_run`."""
 
+    may_run: np.ndarray  # it is committed, or else an idle fast-start unit in the pricing solve
     low_mw: np.ndarray
     high_mw: np.ndarray
     declared: np.ndarray  # economic, on or off
     follows_ramps: np.ndarray
+    forced_cost: np.ndarray  # what storage that may not idle offered for the MW between zero and its range
     steps: pd.DataFrame  # hour (from 0), resource (a position), start_mw, end_mw, price; none spans zero
 
 
@@ -43,13 +45,22 @@ def read_offers(day: Day) -> Offers:
     steps = pd.concat([steps, at_no_cost]).sort_values(["hour", "resource", "end_mw"], ignore_index=True)
     steps["start_mw"] = steps.groupby(["hour", "resource"])["end_mw"].shift(fill_value=-np.inf)
     zero_mw = np.clip(0.0, low_mw, high_mw)
-    steps = pd.concat([_between(steps, low_mw, zero_mw), _between(steps, zero_mw, high_mw)])
+    forced = between(steps[is_storage(day)[steps["resource"]]], zero_mw.clip(max=0), zero_mw.clip(min=0))
+    forced_cost = np.sign(zero_mw) * summed(forced, forced["price"] * (forced["end_mw"] - forced["start_mw"]), low_mw)
+    steps = pd.concat([between(steps, low_mw, zero_mw), between(steps, zero_mw, high_mw)])
     steps = steps.sort_values(["hour", "resource", "start_mw"], ignore_index=True)
-    return Offers(low_mw, high_mw, declared, np.ones(low_mw.shape, bool), steps)
+    return Offers(day.committed, low_mw, high_mw, declared, np.ones(low_mw.shape, bool), forced_cost, steps)
 
 
 def is_storage(day: Day) -> np.ndarray:
     return day.resources.isin(day.inputs.storage["resource"])
+
+
+def summed(rows: pd.DataFrame, values: pd.Series | np.ndarray, like: np.ndarray) -> np.ndarray:
+    """A value for each row with an hour (from 0) and a resource (a position), added up by hour x resource."""
+    sums = np.zeros(like.shape)
+    np.add.at(sums, (rows["hour"], rows["resource"]), np.asarray(values, float))
+    return sums
 
 
 def used_mw(steps: pd.DataFrame, output_mw: np.ndarray) -> np.ndarray:
@@ -58,26 +69,8 @@ def used_mw(steps: pd.DataFrame, output_mw: np.ndarray) -> np.ndarray:
     return np.clip(output_mw[steps["hour"], steps["resource"]], start_mw, end_mw) - start_mw
 
 
-def with_fast_start(day: Day, offers: Offers, fixed_cost: np.ndarray) -> Offers:
-    """The offers of the pricing solve. `fixed_cost` is each hour's minimum-generation and start-up cost."""
-    eligible = (day.inputs.resources["fast_start"] & day.inputs.resources["sets_price"]).to_numpy(bool)
-    relaxed = day.inputs.settings.fast_start & eligible & ~is_storage(day) & day.committed
-    relaxed &= (offers.declared == "economic") & (offers.high_mw > 0) & (offers.low_mw >= 0)
-    steps = offers.steps[relaxed[offers.steps["hour"], offers.steps["resource"]]]
-    hour, resource = np.nonzero(relaxed)
-    at_minimum = pd.DataFrame({"hour": hour, "resource": resource, "end_mw": offers.low_mw[relaxed], "cost": 0.0})
-    cost = (steps["price"] * (steps["end_mw"] - steps["start_mw"])).groupby([steps["hour"], steps["resource"]]).cumsum()
-    points = pd.concat([at_minimum, steps.assign(cost=cost)], ignore_index=True).query("end_mw > 0")
-    points["price"] = (points["cost"] + fixed_cost[points["hour"], points["resource"]]) / points["end_mw"]
-    cheapest = points.sort_values("price").drop_duplicates(["hour", "resource"]).assign(start_mw=0.0)
-
-    from_mw = offers.low_mw.copy()
-    from_mw[cheapest["hour"], cheapest["resource"]] = cheapest["end_mw"]
-    steps = pd.concat([cheapest[steps.columns], _between(offers.steps, from_mw, offers.high_mw)], ignore_index=True)
-    return replace(offers, low_mw=np.where(relaxed, 0.0, offers.low_mw), follows_ramps=~relaxed, steps=steps)
-
-
-def _between(steps: pd.DataFrame, low_mw: np.ndarray, high_mw: np.ndarray) -> pd.DataFrame:
+def between(steps: pd.DataFrame, low_mw: np.ndarray, high_mw: np.ndarray) -> pd.DataFrame:
+    """The parts of the steps that lie between two outputs."""
     cell = steps["hour"], steps["resource"]
     cut = steps.assign(**{end: steps[end].clip(low_mw[cell], high_mw[cell]) for end in ("start_mw", "end_mw")})
     return cut[cut["end_mw"] > cut["start_mw"]]

@@ -11,7 +11,7 @@ from quality.audit.findings import MONEY_TOLERANCE, MW_TOLERANCE, PRICE_TOLERANC
 from quality.audit.offers import Offers, is_storage, used_mw
 from quality.audit.schedules import Solution, room_mw, storage_column
 
-_USES = ("output", "produced", "up", "down", "attributed", "stored")
+_USES = ("output", "produced", "up", "down", "attributed", "stored", "emptied", "refilled")
 
 
 def profit_findings(
@@ -24,7 +24,7 @@ def profit_findings(
     moves = moves[moves["resource"].isin(moves.loc[moves["gain"] > 0, "resource"])]
     if moves.empty:
         return
-    matrix, room = _limits(moves, room_mw(day, offers, runs, solution))
+    matrix, room = _limits(day, moves, room_mw(day, offers, runs, solution))
     best = linprog(-moves["gain"], matrix, room, bounds=np.c_[np.zeros(len(moves)), moves["room_mw"]])
     gains = np.zeros_like(solution.output_mw)
     np.add.at(gains, (moves["hour"], moves["resource"]), moves["gain"] * best.x)
@@ -39,21 +39,23 @@ def profit_findings(
 
 def _moves(day: Day, offers: Offers, solution: Solution, prices: Prices) -> pd.DataFrame:
     """Each way to raise or lower a step or an award: its room, its gain a MW, and what a MW adds to each of `_USES`."""
-    steps = offers.steps[day.committed[offers.steps["hour"], offers.steps["resource"]]]
+    steps = offers.steps[offers.may_run[offers.steps["hour"], offers.steps["resource"]]]
     cell = steps["hour"], steps["resource"]
     charges = steps["end_mw"].to_numpy() <= 0
     levels = day.priced.storage_levels
     permitted = np.where(charges, *(day.by_resource(levels, may)[cell] for may in ("may_charge", "may_discharge")))
-    stores = is_storage(day)[steps["resource"]]
+    stores, efficiency = is_storage(day)[steps["resource"]], storage_column(day, "efficiency")
     energy = steps[["hour", "resource"]].assign(
         mw=used_mw(steps, solution.output_mw),
         offered_mw=steps["end_mw"] - steps["start_mw"],
         margin=prices["lmp"][:, day.at_resources][cell] - steps["price"],
         output=1.0,
         produced=1.0 * ~charges,
-        stored=-np.where(charges, storage_column(day, "efficiency")[steps["resource"]], 1.0) * stores,
+        stored=-np.where(charges, efficiency[steps["resource"]], 1.0) * stores,
     )[~stores | (permitted > 0)]
     reserves = solution.reserves.assign(up=solution.reserves["is_up"] * 1.0, down=~solution.reserves["is_up"] * 1.0)
+    reserves["emptied"] = reserves["up"] * reserves["sustain_h"]
+    reserves["refilled"] = reserves["down"] * reserves["sustain_h"] * efficiency[reserves["resource"]]
     awards = pd.concat([reserves.drop(columns="is_up"), solution.attributions.assign(attributed=1.0)])
     awards = awards.assign(margin=awards["price"] - awards["cost"])
     held = pd.concat([energy, awards], ignore_index=True).fillna(0.0)
@@ -67,29 +69,35 @@ def _moves(day: Day, offers: Offers, solution: Solution, prices: Prices) -> pd.D
     return pd.concat([moved(1, held["offered_mw"] - held["mw"]), moved(-1, held["mw"])], ignore_index=True)
 
 
-def _limits(moves: pd.DataFrame, room: dict[str, np.ndarray]) -> tuple[sparse.csr_array, np.ndarray]:
+def _limits(day: Day, moves: pd.DataFrame, room: dict[str, np.ndarray]) -> tuple[sparse.csr_array, np.ndarray]:
     """Rows such that matrix @ MW moved <= room. A limit that is passed already may not be passed further."""
     resource, resources = pd.factorize(moves["resource"])
     hours = len(room["minimum"])
     place = moves["hour"].to_numpy() * len(resources) + resource, np.arange(len(moves))
     shape = hours * len(resources), len(moves)
-    output, produced, up, down, attributed, stored = (
+    output, produced, up, down, attributed, stored, emptied, refilled = (
         sparse.csr_array((moves[use].to_numpy(), place), shape) for use in _USES
     )
     each = sparse.eye_array(len(resources))
-    rise = sparse.kron(np.eye(hours) - np.eye(hours, k=-1), each) @ output
-    level = sparse.kron(np.tri(hours), each) @ stored
+    has_last_mw = np.ones((hours, len(resources)))
+    has_last_mw[0] = day.inputs.resources["initial_mw"].notna().to_numpy()[resources]
+    rise = sparse.diags_array(has_last_mw.ravel()) @ sparse.kron(np.eye(hours) - np.eye(hours, k=-1), each) @ output
+    so_far = sparse.kron(np.tri(hours), each, format="csr")
+    level = so_far @ stored
     attributes = sparse.diags_array(1.0 * (abs(attributed).sum(axis=1) > 0))
     rows = {
         "offered maximum": output + up,
         "minimum": down - output,
-        "ramp_up_mw": rise,
-        "ramp_down_mw": -rise,
-        "startup_mw": output,
-        "shutdown_mw": output,
+        "ramp_up_mw": up + rise,
+        "ramp_down_mw": down - rise,
+        "startup_mw": output + up,
+        "shutdown_mw": output + up,
+        "startup_mw with its offline awards": up,
         "output with its GHG attributions": attributed - attributes @ produced,
-        "energy_mwh": level,
+        "max_energy_mwh": so_far @ produced,
+        "energy_mwh": level + refilled,
         "least stored energy": -level,
+        "stored energy with its up awards": emptied - level,
     }
     left = np.concatenate([room[limit][:, resources].ravel() for limit in rows])
     applies = np.isfinite(left)

@@ -66,6 +66,7 @@ AUDITED = [
     ("flows_obey_limits", "binding_constraints", "flow_mw", more, ""),
     ("no_better_schedule", "ex_ante_prices", "lmp", lambda lmp: -500.0, "location == 'G1'"),
     ("no_better_schedule", "cleared_bids", "mw", lambda mw: 0.0, "bid == 'BuyFixed'"),
+    ("pricing_obeys_offers", "fast_start_prices", "adjusted_price", more, "not committed"),
     ("reserves_clear", "reserve_prices", "price", more, "cleared_mw > 0"),
     ("reserves_clear", "reserve_awards", "mw", more, ""),
     ("seams_clear", "transfers", "mw", lambda mw: mw - 2, ""),
