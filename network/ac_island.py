@@ -1,32 +1,20 @@
 """The AC power flow of one island: pandapower's Newton solver from cold, and quick corrections from a near solution."""
 
-import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from network.ac_jacobian import Jacobian, Linearisation
+from network.pandapower_newton import is_plausible, newton_voltages
 
 _TOLERANCE_MW = 1e-6
 _TOLERANCE_PU = 1e-8  # of a voltage against its set point
-_PLAUSIBLE_PU = (0.5, 2.0)  # outside these, Newton's method has found a root that no system runs at
 _MOST_STEPS = 60
 _MOST_SWITCHES = 25  # rounds in which generator buses reach or leave their limits
 _LARGEST_STEP = 0.5  # in radians, or as a share of the voltage
 _SMALLEST_SHARE = 0.01  # of a Newton step; needing less means that no solution is near
 _GOOD_PROGRESS = 0.3  # an old Jacobian serves while each step leaves at most this share of the mismatch
-_OPTIONS = {
-    "algorithm": "nr",
-    "distributed_slack": True,
-    "max_iteration": 10,
-    "numba": False,
-    "permc_spec": None,
-    "use_umfpack": False,
-    "v_debug": False,
-    "voltage_depend_loads": False,
-}
 
 
 @dataclass(frozen=True)
@@ -44,7 +32,7 @@ class AcIsland:
         self, buses: np.ndarray, admittance: sparse.csr_matrix, base_mva: float, control: tuple[np.ndarray, ...]
     ) -> None:
         """`control` is the whole network's `voltage_control`."""
-        self.buses, self._base_mva, self._admittance = buses, base_mva, admittance
+        self.buses, self._admittance = buses, admittance
         self._set_point, min_mvar, max_mvar = (each[buses] for each in control)
         self._least, self._most = min_mvar / base_mva, max_mvar / base_mva
         self._is_generator = ~np.isnan(self._set_point)
@@ -59,17 +47,9 @@ class AcIsland:
 
         Every generator bus holds its set point, whatever its limits.
         """
-        from pandapower.pypower.newtonpf import newtonpf
-
         start = np.where(self._is_generator, self._set_point, 1.0) * np.exp(1j * angle)
-        # newtonpf starts its slack from 0, so take out beforehand what the reference takes at the start.
-        balanced = power - reference * (power - self._injected(start)).real.sum()
-        options = _OPTIONS | {"tolerance_mva": self._tolerance}  # per unit, despite its name
-        held = np.flatnonzero(self._is_generator)
-        kinds = held[:1], held[1:], np.flatnonzero(~self._is_generator)
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            voltage, converged, *_ = newtonpf(self._admittance, balanced, start, *kinds, self._case(reference), options)
-        if not (converged and _is_plausible(voltage)):  # full steps overshoot on a stressed network
+        voltage = newton_voltages(self._admittance, power, reference, start, self._is_generator, self._tolerance)
+        if voltage is None:  # full steps overshoot on a stressed network
             self._last = None
             voltage = self._correct(power, reference, start, self._is_generator)
         return None if voltage is None else AcState(voltage, np.zeros(len(start), int))
@@ -116,7 +96,7 @@ class AcIsland:
         near = self._last if self._last and (self._last.is_held == is_held).all() else None
         for _ in range(_MOST_STEPS):
             if abs(mismatch).max() < self._tolerance:
-                return voltage if _is_plausible(voltage) else None
+                return voltage if is_plausible(voltage) else None
             is_fresh, size = near is None, np.linalg.norm(mismatch)
             try:
                 near = near or self._jacobian.at(voltage, is_held)
@@ -154,17 +134,3 @@ class AcIsland:
         missing = power - self._injected(voltage)
         missing.imag[held] = 0
         return missing - reference * missing.real.sum()
-
-    def _case(self, reference: np.ndarray) -> dict[str, Any]:
-        """What newtonpf reads beside its arguments: the slack weights, and tables of devices that we leave empty."""
-        from pandapower.pypower.idx_bus import SL_FAC, bus_cols
-
-        bus = np.zeros((len(reference), bus_cols))
-        bus[:, SL_FAC] = reference
-        empty = ("gen", "branch", "bus_dc", "branch_dc", "source_dc", "svc", "ssc", "tcsc", "vsc")
-        return {"baseMVA": self._base_mva, "bus": bus, "internal": {}} | {name: np.zeros((0, 64)) for name in empty}
-
-
-def _is_plausible(voltage: np.ndarray) -> bool:
-    low, high = _PLAUSIBLE_PU
-    return bool(low < abs(voltage).min() and abs(voltage).max() < high)

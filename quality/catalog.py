@@ -28,6 +28,7 @@ AUDIT_CHECKS = {
     "pricing_obeys_offers": "Fast-start units have their adjusted costs, and the pricing solve obeys every offer.",
     "congestion_rebuilt": "Shadow prices and shift factors rebuild each congestion component.",
     "components_consistent": "Energy, loss and GHG components fit the balances and the delivery factors.",
+    "ac_losses_rebuilt": "In a sample of hours and buses, a fresh AC power flow gives the losses and delivery factors.",
     "aggregates_follow_weights": "Weights follow their rules, and hubs and zones are the means of their members.",
     "reserves_clear": "Reserve prices fit the demand curves, and each award is priced by its requirements.",
     "seams_clear": "Transfers balance each area, and attributions cover each GHG area's import.",

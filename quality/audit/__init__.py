@@ -6,6 +6,7 @@ from itertools import chain, islice
 
 import numpy as np
 
+from quality.audit.ac_losses import ac_loss_findings
 from quality.audit.cases import Cases
 from quality.audit.commitments import commitment_findings, read_runs
 from quality.audit.components import aggregate_findings, component_findings
@@ -63,6 +64,7 @@ def audit(day: Day) -> dict[str, list[str]]:
             day, hours(), {"": charged(), "ex ante ": charged_weights(hours(), cases(), day.ex_ante_limits)}
         ),
         "components_consistent": lambda: component_findings(day, hours()),
+        "ac_losses_rebuilt": lambda: ac_loss_findings(day, hours()),
         "aggregates_follow_weights": lambda: chain(weight_findings(day), aggregate_findings(day, hours())),
         "reserves_clear": lambda: reserve_findings(day, hours(), cases()),
         "seams_clear": lambda: seam_findings(day, hours()),

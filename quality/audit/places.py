@@ -23,6 +23,7 @@ class Hour:
     controlled: sparse.csr_array  # location x branch: the flow that a MW there sets
     reference: np.ndarray
     load: np.ndarray  # the distributed load; like the reference, it sums to 1 in each island
+    demand_mw: np.ndarray  # by live bus: fixed demand
     physical_load_mw: np.ndarray  # by live bus: positive fixed demand, and cleared physical bids to buy
     scheduled_mw: np.ndarray  # by location: resources and bids, less live demand
     line_mw: np.ndarray  # by DC line
@@ -118,6 +119,7 @@ def read_hours(day: Day) -> list[Hour]:
                 controlled,
                 _reference(day, flow.island, inputs.settings.reference, load_mw),
                 _reference(day, flow.island, "load", load_mw),
+                drawn_mw * is_live,
                 load_mw * is_live + bid_load_mw,
                 traded_mw[number] - demand_mw[number] * (weighted @ is_live),
                 line_mw[number],
