@@ -11,12 +11,14 @@ from assets.reading import Averaged, Start, Weighed
 from inputs.day import DayInputs
 from market import prices
 from market.assembly import Market, assemble
-from market.commitment import Commitment, commit
-from market.dispatch import Dispatch
+from market.commitment import commit
+from market.decisions import Commitment, Dispatch
 from market.dispatch import dispatch as solve_dispatch
-from market.outcome import priced_day
+from market.outcome import delivery_factors, priced_day
 from market.prices import Prices
+from market.pricing import Pricing, price
 from market.settlement import settle
+from market.shift_factors import shift_factors as binding_ptdf
 from network.grid import Grid
 from network.topology import DayNetwork, build_network
 
@@ -48,27 +50,33 @@ def commitment(run: DayRun, market_model: Market) -> Made:
 def dispatch(run: DayRun, market_model: Market, commitment: Commitment) -> Made:
     """Schedules and delivery factors, iterated together with commitments fixed, and then the pricing solve."""
     dispatched = solve_dispatch(market_model, commitment, run.progress)
-    return Made(dispatched, dispatched.summary())
+    pricing = price(market_model, dispatched)
+    return Made((dispatched, pricing), dispatched.summary() | pricing.summary())
 
 
-def nodal_prices(run: DayRun, market_model: Market, dispatch: Dispatch) -> Made:
+def nodal_prices(run: DayRun, market_model: Market, dispatch: tuple[Dispatch, Pricing]) -> Made:
     """The price of each bus and resource, in its energy, congestion, loss and GHG parts."""
-    found = prices.nodal_prices(market_model, dispatch)
+    found = prices.nodal_prices(market_model, *dispatch)
     return Made(found, _price_range(found.prices))
 
 
-def aggregate_prices(run: DayRun, market_model: Market, dispatch: Dispatch) -> Made:
+def aggregate_prices(run: DayRun, market_model: Market, dispatch: tuple[Dispatch, Pricing]) -> Made:
     """The price of each hub, zone, interface and scheduling point."""
-    found = prices.aggregate_prices(market_model, dispatch)
+    found = prices.aggregate_prices(market_model, *dispatch)
     return Made(found, _price_range(found.prices))
 
 
 def settlement(
-    run: DayRun, market_model: Market, dispatch: Dispatch, nodal_prices: Prices, aggregate_prices: Prices
+    run: DayRun,
+    market_model: Market,
+    dispatch: tuple[Dispatch, Pricing],
+    nodal_prices: Prices,
+    aggregate_prices: Prices,
 ) -> Made:
     """What each schedule, bid and award is paid, and what is left over. It completes the day's results."""
-    settled = settle(market_model, dispatch, nodal_prices, aggregate_prices)
-    priced = priced_day(market_model, dispatch, nodal_prices, aggregate_prices, settled)
+    settled = settle(market_model, *dispatch, nodal_prices, aggregate_prices)
+    factors = binding_ptdf(market_model, *dispatch), delivery_factors(market_model, dispatch[0])
+    priced = priced_day(market_model, *dispatch, nodal_prices, aggregate_prices, *factors, settled)
     totals = {name: priced.hourly_totals[name].sum() for name in _MONEY}
     return Made(priced, {"total_cost": priced.total_cost, **totals})
 

@@ -2,76 +2,55 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from market.assembly import Market
+from market.decisions import Commitment
+from market.dispatch import dispatch
 from market.formulation.units import obligations
 from market.limits.rows import no_keys
-from market.losses.linearised import Losses, fixed_losses
-from market.losses.meter import LossMeter
-from market.lp.solver import OutOfTime
+from market.losses.linearised import flat_losses
+from market.lp.solver import OutOfTime, SolverError
 from market.model import Model
 from market.search.dive import rounded_up
 from market.search.plan import find_commitment
-from market.search.relaxation import relax
-from market.search.state import Search, relative_gap
-from market.shortages import shortage_cost
-from network.arrays import Flags, Floats
-
-
-@dataclass(frozen=True)
-class Commitment:
-    on: Flags  # resource x hour
-    storage_direction: Floats
-    keys: pd.DataFrame  # the limits that were tight
-    site_mw: Floats | None  # a dispatch at which to begin linearising losses
-    cost: float  # infinite if time ran out before the commitment was dispatched
-    bound: float  # NaN if there was nothing to decide
-    shortage_cost: float
-    seconds: float
-    time_left_s: float
-
-    def gap(self, cost: float) -> float:
-        return 0.0 if np.isnan(self.bound) else relative_gap(cost, self.bound)
-
-    def summary(self) -> dict[str, float]:
-        figures = {"cost": self.cost, "lower_bound": self.bound, "gap": self.gap(self.cost), "seconds": self.seconds}
-        return {"unit_hours": int(self.on.sum())} | {name: each for name, each in figures.items() if np.isfinite(each)}
+from market.search.state import Search
 
 
 @threadpool_limits.wrap(1)
-def commit(
-    market: Market, time_limit_s: float, progress: Callable[[str], None], losses: Losses | None = None
-) -> Commitment:
-    """Without `losses`, it linearises its own."""
+def commit(market: Market, time_limit_s: float, progress: Callable[[str], None]) -> Commitment:
     began = time.monotonic()
     must_run, may_run = obligations(market.units)
     if (must_run == may_run).all() and market.inputs.storage.empty:
-        return Commitment(must_run, np.zeros(0), no_keys(), None, np.inf, np.nan, np.inf, 0.0, 0.0)
+        return Commitment(must_run, np.zeros(0), no_keys(), None)
 
-    model = Model(market, market.units, losses or fixed_losses(market), no_keys())
+    model = Model(market, market.units, flat_losses(market), no_keys(), commits=True)
     model.program.nudge[:] = 0.0  # the bound must be one on the cost itself
     search = Search(model, began + time_limit_s, market.inputs.settings.mip_gap, progress)
     try:
-        relaxed = relax(search, LossMeter(market) if market.has_marginal_losses else None, 0 if losses else 2)
-        find_commitment(search, relaxed)
+        find_commitment(search)
     except OutOfTime:
         search.report("out of time")
+    except SolverError as error:
+        search.report(str(error))
+    with suppress(SolverError):
+        search.judge()
 
-    solution = search.best.solution if search.best else search.latest
-    assert solution is not None
-    return Commitment(
-        on=search.best.on if search.best else rounded_up(search, search.shares(solution)),
-        storage_direction=model.storage.direction(solution.values),
-        keys=model.enforced.tight_keys(solution.values),
-        site_mw=model.site_mw(solution),
-        cost=search.cost,
-        bound=search.bound,
-        shortage_cost=shortage_cost(model, solution),
-        seconds=time.monotonic() - began,
-        time_left_s=search.deadline - time.monotonic(),
-    )
+    chosen = search.winner or _last_resort(search)
+    judged = dispatch(market, chosen, progress)
+    # A bound above a schedule's cost is no bound. That can happen only where losses were left half linearised.
+    is_valid = -np.inf < search.bound <= judged.total_cost + 1e-6 * abs(judged.total_cost) + 1e-6
+    bound = min(search.bound, judged.total_cost) if is_valid else np.nan
+    seconds = time.monotonic() - began - judged.seconds
+    return replace(chosen, dispatch=replace(judged, lower_bound=bound, commitment_seconds=seconds))
+
+
+def _last_resort(search: Search) -> Commitment:
+    """The latest relaxation rounded up, or without one any commitment that keeps each unit's own rules."""
+    if search.latest:
+        return search.commitment(rounded_up(search, search.shares(search.latest)), search.latest)
+    return Commitment(search.model.market.workable, search.model.storage_direction, no_keys(), None)

@@ -1,127 +1,75 @@
-"""The dispatch: schedules and delivery factors with commitments fixed, and then the duals that price them."""
+"""The dispatch (SCED): schedules and delivery factors, with commitments fixed."""
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from market.assembly import Market
-from market.commitment import Commitment, commit
-from market.limits.reported import reported_limits
-from market.limits.rows import LimitRows
-from market.losses.iteration import Agreement, iterate_losses, with_remainder
-from market.losses.linearised import Losses, fixed_losses
+from market.decisions import Commitment, Dispatch
+from market.formulation.equal_offers import EqualOffers
+from market.losses.iteration import at_scheduled_load, iterate_losses, with_remainder
+from market.losses.linearised import flat_losses
 from market.losses.meter import LossMeter
-from market.lp.solver import Solution
 from market.model import Model
-from market.pricing import Pricing, price
-from market.shortages import shortage_cost
-from market.solved import Schedule, read_schedule
-from network.arrays import Flags, Floats
+from market.shortages import shortages
+from market.solved import read_schedule
+from network.arrays import Floats
 
-_MOST_REPEATS = 2
-
-
-@dataclass(frozen=True)
-class Dispatch:
-    on: Flags
-    schedule: Schedule
-    losses: Losses
-    withdrawal_mw: Floats  # hour x bus: all the losses that the schedule supplies
-    agreement: Agreement
-    pricing: Pricing
-    limits: LimitRows  # those to publish; its keys also have flow_mw and shadow_price
-    skipped: pd.DataFrame  # hour, case and reason
-    total_cost: float
-    lower_bound: float
-    mip_gap: float
-    stage_seconds: dict[str, float]
-
-    def summary(self) -> dict[str, float]:
-        return {
-            "total_cost": self.total_cost,
-            "mip_gap": self.mip_gap,
-            "losses_mwh": float(self.withdrawal_mw.sum()),
-            "loss_rounds": self.agreement.rounds,
-            "binding_constraints": len(self.limits),
-        }
-
-
-@dataclass(frozen=True)
-class _Attempt:
-    commitment: Commitment
-    model: Model
-    solution: Solution
-    agreement: Agreement
-
-    @property
-    def falls_short(self) -> bool:
-        """It pays more in penalties than the commitment foresaw, by an amount that matters."""
-        market = self.model.market
-        unforeseen = shortage_cost(self.model, self.solution) - self.commitment.shortage_cost
-        is_unserved = (self.model.sites.shed.value(self.solution.values) > 1e-4).any()
-        return unforeseen > (1.0 if is_unserved else 1.0 + market.inputs.settings.mip_gap * abs(self.solution.cost))
-
-    @property
-    def gap(self) -> float:
-        """Penalties that the commitment did not foresee count against it."""
-        cost = self.commitment.cost
-        if self.falls_short or not np.isfinite(cost):
-            cost = self.solution.cost
-        return self.commitment.gap(cost)
+_MOST_REFERENCES = 3
 
 
 @threadpool_limits.wrap(1)
 def dispatch(market: Market, commitment: Commitment, progress: Callable[[str], None]) -> Dispatch:
-    began = time.monotonic()
-    best = last = _attempt(market, commitment, progress)
-    committing_s = 0.0
-    for _ in range(_MOST_REPEATS * market.has_marginal_losses):
-        time_left_s = commitment.time_left_s - (time.monotonic() - began)
-        # A repeat with less time than the first solve took would come out worse, and late.
-        if not last.falls_short or time_left_s <= last.commitment.seconds:
+    """A commitment that was searched for has been dispatched already, since that is how it was judged."""
+    if commitment.dispatch:
+        return commitment.dispatch
+    began, site_mw, keys = time.monotonic(), commitment.site_mw, commitment.keys
+    # Under `scheduled_load` the reference follows the bids that clear, and the delivery factors follow the reference.
+    for _ in range(_MOST_REFERENCES):
+        found = _from(market, commitment, site_mw, keys, progress)
+        site_mw, keys = found.schedule.site_mw, found.keys
+        if found.agreement.error <= market.inputs.settings.loss_tolerance or market.referenced_at(site_mw) is market:
             break
-        progress("the dispatch falls short, so the commitment is repeated with its losses")
-        last = _attempt(market, commit(market, time_left_s, progress, last.model.losses), progress)
-        committing_s += last.commitment.seconds
-        best = last if last.solution.cost < best.solution.cost else best
-
-    model, solution, dispatched = best.model, best.solution, time.monotonic()
-    schedule = read_schedule(model, solution)
-    progress("pricing")
-    pricing = price(model, solution, schedule)
-    limits = reported_limits(model.enforced, schedule, pricing.ex_post, pricing.ex_ante)
-    return Dispatch(
-        on=best.commitment.on,
-        schedule=schedule,
-        losses=model.losses,
-        withdrawal_mw=with_remainder(market, model.losses, schedule.site_mw),
-        agreement=best.agreement,
-        pricing=pricing,
-        limits=limits,
-        skipped=model.enforced.scenarios.skipped(model.enforced.elements.case),
-        total_cost=solution.cost,
-        lower_bound=min(solution.cost, best.commitment.bound),
-        mip_gap=best.gap,
-        stage_seconds={
-            "commitment": commitment.seconds + committing_s,
-            "dispatch": dispatched - began - committing_s,
-            "pricing": time.monotonic() - dispatched,
-        },
-    )
+    return replace(found, seconds=time.monotonic() - began)
 
 
-def _attempt(market: Market, commitment: Commitment, progress: Callable[[str], None]) -> _Attempt:
+def _from(
+    given: Market, commitment: Commitment, site_mw: Floats | None, keys: pd.DataFrame, progress: Callable[[str], None]
+) -> Dispatch:
+    """`site_mw` and `keys` are a dispatch and its tight limits, to start from."""
+    market = given.referenced_at(site_mw)
     meter = LossMeter(market)
-    is_measured = market.has_marginal_losses and commitment.site_mw is not None
-    losses = meter.measure(np.asarray(commitment.site_mw)) if is_measured else fixed_losses(market)
-    model = Model(market, market.units.committed(commitment.on), losses, commitment.keys)
+    losses = flat_losses(market) if site_mw is None else meter.measure(site_mw)
+    model = Model(market, market.units.committed(commitment.on), losses, keys)
     model.storage_direction = commitment.storage_direction
-    if not market.has_marginal_losses:
-        return _Attempt(commitment, model, model.solve(), Agreement(0, 0.0, meter.fell_back))
-    if not is_measured:
+    model.equal_offers = EqualOffers(model.program, market, model.units, model.resources.steps, model.bids.cleared)
+    if market.has_marginal_losses and site_mw is None:
         model.relinearise(meter.measure(model.site_mw(model.solve())))
-    return _Attempt(commitment, model, *iterate_losses(model, meter, progress))
+    solution, agreement = iterate_losses(model, meter, progress)
+
+    schedule, losses = read_schedule(model, solution), model.losses
+    final = given.referenced_at(schedule.site_mw)
+    if final is not given:
+        losses = at_scheduled_load(model, solution)
+        error = abs(LossMeter(final).measure(schedule.site_mw).gradient - losses.gradient).max()
+        agreement = replace(agreement, error=float(error) if market.has_marginal_losses else agreement.error)
+    mode, short = model.storage.mode.columns, shortages(model, solution).query("is_short")
+    return Dispatch(
+        on=commitment.on,
+        schedule=schedule,
+        storage_modes=np.array([model.program.lower[mode], model.program.upper[mode]]),
+        losses=losses,
+        withdrawal_mw=with_remainder(final, losses, schedule.site_mw),
+        agreement=agreement,
+        keys=model.enforced.tight_keys(solution.values),
+        skipped=model.enforced.scenarios.skipped(model.enforced.elements.case),
+        short_hours=np.isin(np.arange(len(market.hours)), short["hour"]),
+        total_cost=solution.cost,
+        bid_value=float(model.bids.value.value(solution.values)[0]),
+        seconds=0.0,
+        lower_bound=solution.cost,
+    )

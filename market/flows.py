@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from market.assembly import Market
-from market.dispatch import Dispatch
+from market.decisions import Dispatch
 from network.arrays import Floats
 from network.graph import ends
 

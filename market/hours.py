@@ -1,7 +1,7 @@
 """How schedules become injections and flows in one hour, and the same map backwards, which gives shift factors.
 
 Every limit is a weighted sum of the hour's *state*: its branch flows, then its net injections by bus, then what is
-scheduled at each point.
+scheduled at each point, then what each DC line carries.
 """
 
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ class Hour:
     stand_in: Ints  # by bus: itself if it is live, else the live bus whose price it takes
     live_share: Floats  # by point
     points: Footprint
-    sites: Footprint  # the points that have variables, then the DC lines, the hair and the cells
+    sites: Footprint  # the points that have variables, then the DC lines, and two for each cell
     reference: Reference
     load: Reference  # the distributed load
     cells: Sparse  # cell x bus. A cell is the live part of one area in one island.

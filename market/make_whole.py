@@ -4,15 +4,16 @@ import numpy as np
 import pandas as pd
 
 from market.assembly import Market
-from market.dispatch import Dispatch
+from market.decisions import Dispatch
 from market.prices import attribution_prices, award_prices
+from market.solved import Duals
 from market.units import slots
 from network.arrays import Floats
 
 
-def make_whole(market: Market, dispatch: Dispatch, resource_lmp: Floats) -> pd.DataFrame:
+def make_whole(market: Market, dispatch: Dispatch, duals: Duals, resource_lmp: Floats) -> pd.DataFrame:
     """`resource_lmp` is resource x hour."""
-    inputs, units, schedule, duals = market.inputs, market.units, dispatch.schedule, dispatch.pricing.ex_post
+    inputs, units, schedule = market.inputs, market.units, dispatch.schedule
 
     def by_slot(slot: np.ndarray, amounts: Floats) -> Floats:
         return np.bincount(slot, amounts, dispatch.on.size).reshape(units.shape)

@@ -8,27 +8,25 @@ import pandas as pd
 from market.assembly import Market
 from market.formulation.balance import Balance
 from market.formulation.bids import add_bids
+from market.formulation.equal_offers import EqualOffers
 from market.formulation.ghg import Cover
 from market.formulation.ramps import add_ramps
 from market.formulation.reserves import add_reserves
-from market.formulation.sites import add_sites, sheddable_mw
+from market.formulation.sites import add_sites
 from market.formulation.storage import add_storage
 from market.formulation.units import add_units
 from market.limits.enforced import Enforced
+from market.limits.response import OpenResponse
 from market.losses.linearised import Losses
 from market.lp.program import Program
 from market.lp.solver import FEASIBLE_WITHIN, Solution, Solver
 from market.units import Units
-from network.arrays import Flags, Floats
-
-HAIR_MW = 1e-4
+from network.arrays import Floats
 
 
 class Model:
-    def __init__(
-        self, market: Market, units: Units, losses: Losses, keys: pd.DataFrame, running: Flags | None = None
-    ) -> None:
-        """`keys` are limits to start with. `running` are the units that answer a trip: by default all that may run."""
+    def __init__(self, market: Market, units: Units, losses: Losses, keys: pd.DataFrame, commits: bool = False) -> None:
+        """`keys` are limits to start with. `commits` makes it the commitment solve."""
         self.market, self.units, self.losses = market, units, losses
         self.program = program = Program()
         self.resources = add_units(program, units)
@@ -38,13 +36,14 @@ class Model:
         self.storage = add_storage(program, market.inputs, units, self.resources, self.reserves)
         self.sites = add_sites(program, market, self.resources.output, self.bids.injected)
         injected = self.sites.injected
-        self.balance = Balance(program, market, injected, losses)
+        self.balance = Balance(program, market, injected, losses, commits)
         self.cover = Cover(program, market, self.resources.produced, injected, losses)
-        running = units.may_run if running is None else running
-        self.enforced = Enforced(program, market, running, injected, self.reserves.awards)
+        self.enforced = Enforced(program, market, units.may_run, injected, self.reserves.awards)
+        if commits:
+            self.enforced.response = OpenResponse(program, self.enforced.scenarios, self.resources)
         self.enforced.withdraw(losses.withdrawal_mw)
         self.enforced.add(keys)
-        self.set_hair(0.0)
+        self.equal_offers: EqualOffers | None = None  # the dispatch gives it these
         # Where storage would charge and discharge at once, the way that it keeps: 1, -1, or 0 for either.
         self.storage_direction: Floats = np.zeros(len(self.storage.slots))
         self._solver: Solver | None = None
@@ -57,11 +56,6 @@ class Model:
 
     def site_mw(self, solution: Solution) -> Floats:
         return self.sites.injected.value(solution.values).reshape(len(self.market.hours), -1)
-
-    def set_hair(self, hair_mw: float) -> None:
-        hair = self.sites.hair.columns
-        self.program.lower[hair] = self.program.upper[hair] = -hair_mw
-        self.program.upper[self.sites.shed.columns] = sheddable_mw(self.market, hair_mw).ravel()
 
     def relinearise(self, losses: Losses) -> None:
         self.losses = losses
@@ -87,15 +81,10 @@ class Model:
             solution = self.solver.solve(deadline, nudged)
             if solution.cost >= cutoff:
                 return solution
-            if not self.tighten(solution) and not (nudged and self._stop_burning(solution.values)):
+            if self.tighten(solution) or (nudged and self._stop_burning(solution.values)):
+                continue
+            if not (self.equal_offers and self.equal_offers.add_unequal(solution.values)):
                 return solution
-
-    def solve_with_hair(self) -> Solution:
-        """The solution whose duals are prices."""
-        self.set_hair(HAIR_MW)
-        solution = self.solve(nudged=False)
-        self.set_hair(0.0)
-        return solution
 
     def _stop_burning(self, values: Floats) -> bool:
         mode = self.storage.mode.columns

@@ -6,19 +6,22 @@ import numpy as np
 import pandas as pd
 
 from market.assembly import Market
-from market.dispatch import Dispatch
+from market.decisions import Dispatch
 from market.overrules import overruled
-from market.results import Notice, PricedDay
+from market.pricing import Pricing
+from market.results import Notice, PricedDay, ShiftFactors
 from market.served import cleared_bids
 from network.arrays import Flags, Floats
 
 _MATTERS_MW = 1e-4
 _SHOWN = 5
+_SPIKE = 2.0  # times the dearest offer
 
 
-def notices(market: Market, dispatch: Dispatch, priced: PricedDay) -> Iterator[Notice]:
+def notices(market: Market, dispatch: Dispatch, pricing: Pricing, priced: PricedDay) -> Iterator[Notice]:
     yield from _shortages(market, dispatch, priced)
-    yield from _solves(market, dispatch)
+    yield from _solves(market, dispatch, pricing.kept_ex_ante)
+    yield from _spikes(market, priced)
     dead = priced.bus_balances[priced.bus_balances["priced_as"] != ""]
     dead = dead[dead["bus"].isin(market.network.grid.buses.query("not is_internal").index)]
     if len(dead):
@@ -72,17 +75,71 @@ def _storage_missed_mwh(market: Market, dispatch: Dispatch) -> Floats:
     return np.maximum(unexplained_mwh.max(axis=1), storage["final_mwh"].to_numpy(float) - stored_mwh[:, -1])
 
 
-def _solves(market: Market, dispatch: Dispatch) -> Iterator[Notice]:
-    settings, agreement, is_kept = market.inputs.settings, dispatch.agreement, dispatch.pricing.kept_ex_ante
-    if agreement.fell_back.any():
-        detail = f"The AC power flow did not converge in {_hours(agreement.fell_back)}."
+def _spikes(market: Market, priced: PricedDay) -> Iterator[Notice]:
+    """Prices above twice the dearest offer or adjusted cost in their hour, with the cause of the highest."""
+    inputs, units, hours = market.inputs, market.units, len(market.hours)
+    steps, sales = (
+        units.steps[units.may_run.flat[units.steps.slot]],
+        inputs.bids.query("sink == ''").dropna(subset="price"),
+    )
+    dearest = np.zeros(hours)
+    np.maximum.at(dearest, steps.slot % hours, steps.price)
+    for table, column in (sales, "price"), (priced.fast_start_prices, "adjusted_price"):
+        np.maximum.at(dearest, table["hour"].to_numpy(int) - 1, table[column].to_numpy(float))
+    above = priced.prices[priced.prices["lmp"] > _SPIKE * dearest[priced.prices["hour"] - 1] + 0.005]
+    if len(above):
+        peak = above.loc[above["lmp"].idxmax()]
+        offered = dearest[peak["hour"] - 1]
+        yield Notice(
+            "price_above_offers",
+            f"Prices pass twice the dearest offer in {_hours(np.bincount(above['hour'] - 1) > 0)}. The highest is"
+            f" {peak['lmp']:,.2f} $/MWh at {peak['location']} in hour {peak['hour']}, where the dearest offer is"
+            f" {offered:,.2f}. Caused by {_listed(_causes(priced, peak, offered))}.",
+        )
+
+
+def _causes(priced: PricedDay, peak: pd.Series, offered: float) -> list[str]:
+    """What lifts a price, in words. Each counts if it makes up a tenth of the rise above the dearest offer."""
+    hour, least = peak["hour"], (peak["lmp"] - offered) / 10
+    causes = []
+    if priced.hourly_totals["unserved_mw"][hour - 1] > _MATTERS_MW:
+        causes.append("unserved demand")
+    factors = priced.shift_factors
+    own = ShiftFactors(
+        factors.uses.query("hour == @hour"), factors.vectors[factors.vectors["location"] == peak["location"]]
+    )
+    limits = own.to_frame().merge(priced.binding_constraints)
+    added = (-limits["shift_factor"] * limits["shadow_price"]).groupby(limits["constraint_name"]).sum()
+    causes += [
+        f"congestion on {name} ({amount:,.2f})" for name, amount in added[added > least].nlargest(_SHOWN).items()
+    ]
+    causes += [f"the {part} component ({peak[part]:,.2f})" for part in ("loss", "ghg") if peak[part] > least]
+    for row in priced.reserve_prices.query("hour == @hour and price > @least").itertuples():
+        causes.append(f"{'a shortage of' if row.shortfall_mw else 'the need for'} {row.requirement} ({row.price:,.2f})")
+    for row in priced.marginal_offers.query("hour == @hour and kind == 'bid' and price > @offered").itertuples():
+        causes.append(f"the bid {row.name} ({row.price:,.2f})")
+    if not causes and len(limits):
+        causes.append(f"the redispatch that {_listed(limits['constraint_name'].unique())} needs")
+    return causes or ["ramp, storage or energy limits, which tie this hour to others"]
+
+
+def _solves(market: Market, dispatch: Dispatch, is_kept: Flags) -> Iterator[Notice]:
+    settings, agreement = market.inputs.settings, dispatch.agreement
+    is_unlimited = agreement.methods == "ac_without_reactive_limits"
+    if is_unlimited.any():
+        detail = f"The AC power flow converged only without generators' reactive limits in {_hours(is_unlimited)}."
+        yield Notice("reactive_limits_ignored", detail)
+    if (fell_back := (agreement.methods != settings.losses) & ~is_unlimited).any():
+        detail = f"The AC power flow did not converge in {_hours(fell_back)}."
         yield Notice("loss_fallback", f"{detail} Losses there are by the {settings.loss_fallback} method.")
     if agreement.error > settings.loss_tolerance:
         detail = (
             f"After {agreement.rounds} rounds a delivery factor is {agreement.error:.2g} from that at the dispatch."
         )
         yield Notice("loss_convergence", f"{detail} The tolerance is {settings.loss_tolerance:g}.")
-    if dispatch.mip_gap > settings.mip_gap + 1e-6:
+    if np.isnan(dispatch.mip_gap):
+        yield Notice("commitment_gap", "No valid lower bound is known, so the commitment has no proven gap.")
+    elif dispatch.mip_gap > settings.mip_gap + 1e-6:
         detail = f"The proven gap is {dispatch.mip_gap:.3%}, where {settings.mip_gap:.3%} is asked for."
         yield Notice("commitment_gap", detail)
     if is_kept.any():

@@ -7,33 +7,42 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from market.assembly import Market
-from market.dispatch import Dispatch
+from market.decisions import Dispatch
 from market.flows import base_flows_mw, branch_flows, controlled_flows
 from market.formulation.reserves import counted, requirements
-from market.limits.elements import element_names
+from market.limits.reported import limit_names
 from market.notices import notices
 from market.prices import Prices, attribution_prices, award_prices
-from market.results import PricedDay
+from market.pricing import Pricing
+from market.results import PricedDay, ShiftFactors
 from market.served import bus_shortfalls, cleared_bids
 from market.settlement import Settlement
-from market.shift_factors import shift_factors
 
 _SOLVER_NOISE_MW = 1e-6
 
 
 @threadpool_limits.wrap(1)
-def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Prices, settled: Settlement) -> PricedDay:
-    inputs, grid, schedule, pricing = market.inputs, market.network.grid, dispatch.schedule, dispatch.pricing
-    units, buses, is_named = market.units.names, grid.buses.index, ~grid.buses["is_internal"].to_numpy()
+def priced_day(
+    market: Market,
+    dispatch: Dispatch,
+    pricing: Pricing,
+    nodal: Prices,
+    aggregate: Prices,
+    ptdf: ShiftFactors,
+    delivery: pd.DataFrame,
+    settled: Settlement,
+) -> PricedDay:
+    inputs, grid, schedule = market.inputs, market.network.grid, dispatch.schedule
+    units, buses = market.units.names, grid.buses.index
     prices = pd.concat([nodal.prices, aggregate.prices], ignore_index=True)
     ex_ante_prices = pd.concat([nodal.ex_ante_prices, aggregate.ex_ante_prices], ignore_index=True)
-    binding, ex_ante = _binding_constraints(market, dispatch), pricing.ex_ante
+    binding, ex_ante = _binding_constraints(market, pricing), pricing.ex_ante
     unserved_mw, surplus_mw = bus_shortfalls(market, schedule)
     stand_in = np.array([hour.stand_in for hour in market.hours])
     skipped = dispatch.skipped
     bids = cleared_bids(market, schedule.bid_mw)[["hour", "bid", "mw"]]
     flows_mw = base_flows_mw(market, dispatch)
-    method = np.where(dispatch.agreement.fell_back, inputs.settings.loss_fallback, inputs.settings.losses)
+    seconds = {"commitment": dispatch.commitment_seconds, "dispatch": dispatch.seconds, "pricing": pricing.seconds}
     priced = PricedDay(
         prices=prices,
         ex_ante_prices=prices if ex_ante is pricing.ex_post else ex_ante_prices,
@@ -42,18 +51,13 @@ def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Pri
         ),
         cleared_bids=bids.assign(pricing_mw=cleared_bids(market, pricing.schedule.bid_mw)["mw"]),
         binding_constraints=binding,
-        ex_ante_constraints=_named(market, ex_ante.binding.keys).assign(shadow_price=ex_ante.shadow_price),
         branch_flows=branch_flows(market, flows_mw),
         controlled_flows=controlled_flows(market, flows_mw),
-        shift_factors=shift_factors(market, dispatch.limits, binding[["hour", "constraint_name", "contingency"]]),
-        delivery_factors=_hourly(
-            "bus",
-            buses[is_named],
-            delivery_factor=1 - np.take_along_axis(dispatch.losses.marginal, stand_in, 1)[:, is_named],
-        ),
+        shift_factors=ptdf,
+        delivery_factors=delivery,
         weights=market.weights.table,
         flowgate_prices=_flowgate_prices(market, binding),
-        reserve_prices=_reserve_prices(market, dispatch),
+        reserve_prices=_reserve_prices(market, dispatch, pricing),
         reserve_awards=inputs.reserve_offers[["hour", "resource", "product"]].assign(
             mw=schedule.award_mw,
             price=award_prices(market, pricing.ex_post),
@@ -79,7 +83,7 @@ def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Pri
             surplus_mw=surplus_mw,
             priced_as=np.where(stand_in == np.arange(len(buses)), "", buses.to_numpy(object)[stand_in]),
         ),
-        loss_methods=pd.DataFrame({"hour": np.arange(1, inputs.hours + 1), "method": method}),
+        loss_methods=pd.DataFrame({"hour": np.arange(1, inputs.hours + 1), "method": dispatch.agreement.methods}),
         dc_line_flows=_hourly("dc_line", grid.dc_lines.index, mw=schedule.site_mw[:, market.dc_line_sites]),
         storage_levels=_hourly(
             "resource",
@@ -89,7 +93,7 @@ def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Pri
             may_discharge=schedule.may_discharge.T,
         ),
         marginal_offers=pricing.ex_post.marginal_offers,
-        fast_start_prices=_fast_start_prices(market, dispatch),
+        fast_start_prices=_fast_start_prices(market, pricing),
         skipped_contingencies=pd.DataFrame(
             {
                 "hour": skipped["hour"] + 1,
@@ -101,11 +105,18 @@ def priced_day(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Pri
         total_cost=dispatch.total_cost,
         lower_bound=dispatch.lower_bound,
         mip_gap=dispatch.mip_gap,
-        clearing_seconds=sum(dispatch.stage_seconds.values()),
-        stage_seconds=dispatch.stage_seconds,
+        clearing_seconds=sum(seconds.values()),
+        stage_seconds=seconds,
         notices=(),
     )
-    return replace(priced, notices=tuple(notices(market, dispatch, priced)))
+    return replace(priced, notices=tuple(notices(market, dispatch, pricing, priced)))
+
+
+def delivery_factors(market: Market, dispatch: Dispatch) -> pd.DataFrame:
+    buses = market.network.grid.buses
+    is_named, stand_in = ~buses["is_internal"].to_numpy(), np.array([hour.stand_in for hour in market.hours])
+    marginal = np.take_along_axis(dispatch.losses.marginal, stand_in, axis=1)
+    return _hourly("bus", buses.index[is_named], delivery_factor=1 - marginal[:, is_named])
 
 
 def _hourly(key: str, names: pd.Index, **columns: np.ndarray) -> pd.DataFrame:
@@ -116,21 +127,12 @@ def _hourly(key: str, names: pd.Index, **columns: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({"hour": np.arange(1, hours + 1).repeat(len(names)), key: labels, **values})
 
 
-def _named(market: Market, keys: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "hour": keys["hour"].to_numpy(int) + 1,
-            "constraint_name": element_names(market).to_numpy()[keys["element"].to_numpy(int)],
-            "contingency": market.network.cases.names[keys["case"].to_numpy(int)],
-            "direction": keys["direction"].to_numpy(int),
-        }
-    )
-
-
-def _binding_constraints(market: Market, dispatch: Dispatch) -> pd.DataFrame:
-    keys = dispatch.limits.keys
+def _binding_constraints(market: Market, pricing: Pricing) -> pd.DataFrame:
+    keys = pricing.limits.keys
     over_mw = keys["flow_mw"] - keys["limit_mw"]
-    table = _named(market, keys).join(keys[["flow_mw", "limit_mw", "shadow_price", "ex_ante_shadow_price"]])
+    table = limit_names(market, pricing.limits).join(
+        keys[["flow_mw", "limit_mw", "shadow_price", "ex_ante_shadow_price"]]
+    )
     return table.assign(violation_mw=over_mw.where(over_mw > 10 * _SOLVER_NOISE_MW, 0.0))
 
 
@@ -149,22 +151,22 @@ def _flowgate_prices(market: Market, binding: pd.DataFrame) -> pd.DataFrame:
     return _hourly("flowgate", names, **prices)
 
 
-def _reserve_prices(market: Market, dispatch: Dispatch) -> pd.DataFrame:
+def _reserve_prices(market: Market, dispatch: Dispatch, pricing: Pricing) -> pd.DataFrame:
     needed, cleared_mw = requirements(market)[0], counted(market) @ dispatch.schedule.award_mw
     short_mw = needed["mw"].to_numpy(float) - cleared_mw
     return needed[["hour", "requirement"]].assign(
-        price=dispatch.pricing.ex_post.requirement,
+        price=pricing.ex_post.requirement,
         cleared_mw=cleared_mw,
         shortfall_mw=np.where(short_mw > _SOLVER_NOISE_MW, short_mw, 0.0),
-        ex_ante_price=dispatch.pricing.ex_ante.requirement,
+        ex_ante_price=pricing.ex_ante.requirement,
     )
 
 
-def _fast_start_prices(market: Market, dispatch: Dispatch) -> pd.DataFrame:
-    adjusted = dispatch.pricing.adjusted
+def _fast_start_prices(market: Market, pricing: Pricing) -> pd.DataFrame:
+    adjusted = pricing.adjusted
     unit, hour = np.divmod(adjusted["slot"].to_numpy(int), market.inputs.hours)
-    table = adjusted[["adjusted_price", "up_to_mw"]].assign(hour=hour + 1, resource=market.units.names[unit])
-    return table.assign(committed=dispatch.on[unit, hour])[~dispatch.pricing.kept_ex_ante[hour]]
+    table = adjusted.drop(columns="slot").assign(hour=hour + 1, resource=market.units.names[unit])
+    return table[~pricing.kept_ex_ante[hour]]
 
 
 def _end_states(market: Market, dispatch: Dispatch) -> pd.DataFrame:

@@ -93,9 +93,12 @@ class Placement:
         carried = -topology.dc.incidence[branch]
         width = len(topology.carrying) + self._buses
         on_branch = sparse(np.arange(len(branch)), branch, 1.0, (len(branch), width))
-        direct = sp.hstack([share @ on_branch, scheduled], format="csr")
+        no_dc_flow = sp.csr_array((len(points), len(grid.dc_lines)))
+        direct = sp.hstack([share @ on_branch, scheduled, no_dc_flow], format="csr")
         named = Footprint(spread, (spread + share @ carried).tocsr(), direct, self._point_area)
-        sites = _with_extras(named[points.sites], self._extras(live, _padded(cells, most_cells), cell_load))
+        sites = _with_extras(
+            named[points.sites], self._extras(_padded(cells, most_cells), cell_load), len(grid.dc_lines)
+        )
 
         fixed_mw = -demand * live_share
         fixed_direct_mw = fixed_mw @ direct
@@ -132,12 +135,11 @@ class Placement:
         )
         return branch[held], scheduled @ picked, (rows["offset_mw"] + rows["election_mw"]).to_numpy(float)
 
-    def _extras(self, live: Flags, cells: Sparse, cell_load: Floats) -> Sparse:
+    def _extras(self, cells: Sparse, cell_load: Floats) -> Sparse:
         lines = self._network.grid.dc_lines
         carried = -incidence(lines["from_bus"].to_numpy(int), lines["to_bus"].to_numpy(int), self._buses)
-        hair = (live & ~self._network.grid.buses["is_internal"].to_numpy()).astype(float)
-        hair /= hair.sum()
-        return sp.vstack([carried, sp.csr_array(hair[None]), cells.multiply(cell_load)], format="csr")
+        evenly = ~self._network.grid.buses["is_internal"].to_numpy() / self._buses
+        return sp.vstack([carried, cells.multiply(evenly), cells.multiply(cell_load)], format="csr")
 
     def _balances(self, live: Flags, islands: Sparse, most_islands: int) -> Sparse:
         if self._area is None:
@@ -148,11 +150,13 @@ class Placement:
         return sp.vstack([areas, _padded(islands[1:], most_islands - 1)], format="csr")
 
 
-def _with_extras(named: Footprint, extras: Sparse) -> Footprint:
-    spread, injected = (sp.vstack([part, extras], format="csr") for part in (named.spread, named.injected))
-    return Footprint(
-        spread, injected, _padded(named.direct, spread.shape[0]), np.r_[named.area, np.full(extras.shape[0], -1)]
-    )
+def _with_extras(named: Footprint, extras: Sparse, dc_lines: int) -> Footprint:
+    """The DC lines come first among the extras, and last in the state."""
+    line, width = np.arange(dc_lines), named.direct.shape[1]
+    own_flow = sparse(line, width - dc_lines + line, 1.0, (extras.shape[0], width))
+    parts = (named.spread, extras), (named.injected, extras), (named.direct, own_flow)
+    spread, injected, direct = (sp.vstack(pair, format="csr") for pair in parts)
+    return Footprint(spread, injected, direct, np.r_[named.area, np.full(extras.shape[0], -1)])
 
 
 def _padded(matrix: Sparse, rows: int) -> Sparse:

@@ -23,6 +23,8 @@ class Points:
     # Sites are the points that get a variable. Resources that the network cannot tell apart share one.
     sites: Ints
     resource_site: Ints  # a position in `sites`
+    bid_sites: Ints  # the same for the source and the sink of each row of bids, and -1 for none
+    load_sites: Ints  # physical bids to buy count as load, so they have sites of their own
 
     def __len__(self) -> int:
         return len(self.names)
@@ -61,9 +63,25 @@ def list_points(inputs: DayInputs, grid: Grid) -> Points:
         *inputs.contingencies["resource"],
     ]
     placed = np.where(resources["resource"].isin(singled_out), resource_points, parent[resource_points])
-    traded = names.get_indexer([*inputs.bids["source"].unique(), *inputs.bids["sink"].unique()])
-    sites = np.union1d(placed, traded[traded >= 0]).astype(int)
-    return Points(names, types, resource_points, root, within, loss_source, area, sites, np.searchsorted(sites, placed))
+    bids = inputs.bids
+    bid_ends = np.array([names.get_indexer(bids["source"]), names.get_indexer(bids["sink"])])
+    is_load = (bid_ends[0] < 0) & ~bids["virtual"].to_numpy(bool)
+    traded = bid_ends[:, ~is_load]
+    shared, loaded = np.union1d(placed, traded[traded >= 0]).astype(int), np.unique(bid_ends[1, is_load])
+    bid_sites = np.where(is_load, len(shared) + np.searchsorted(loaded, bid_ends), np.searchsorted(shared, bid_ends))
+    return Points(
+        names,
+        types,
+        resource_points,
+        root,
+        within,
+        loss_source,
+        area,
+        sites=np.r_[shared, loaded],
+        resource_site=np.searchsorted(shared, placed),
+        bid_sites=np.where(bid_ends >= 0, bid_sites, -1),
+        load_sites=len(shared) + np.arange(len(loaded)),
+    )
 
 
 def bus_groups(inputs: DayInputs, grid: Grid, column: str) -> np.ndarray:

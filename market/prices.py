@@ -7,10 +7,11 @@ import pandas as pd
 import scipy.sparse as sp
 
 from market.assembly import Market
-from market.dispatch import Dispatch
+from market.decisions import Dispatch
 from market.formulation.reserves import counted
 from market.hours import bus_factors
 from market.losses.linearised import point_gradients
+from market.pricing import Pricing
 from market.solved import Duals
 from network.arrays import Floats, Ints
 
@@ -25,12 +26,12 @@ class Prices:
     ex_ante_prices: pd.DataFrame
 
 
-def nodal_prices(market: Market, dispatch: Dispatch) -> Prices:
-    return _prices(market, dispatch, np.flatnonzero(np.isin(market.points.types, ["bus", "resource"])))
+def nodal_prices(market: Market, dispatch: Dispatch, pricing: Pricing) -> Prices:
+    return _prices(market, dispatch, pricing, np.flatnonzero(np.isin(market.points.types, ["bus", "resource"])))
 
 
-def aggregate_prices(market: Market, dispatch: Dispatch) -> Prices:
-    return _prices(market, dispatch, np.flatnonzero(~np.isin(market.points.types, ["", "bus", "resource"])))
+def aggregate_prices(market: Market, dispatch: Dispatch, pricing: Pricing) -> Prices:
+    return _prices(market, dispatch, pricing, np.flatnonzero(~np.isin(market.points.types, ["", "bus", "resource"])))
 
 
 def award_prices(market: Market, duals: Duals) -> Floats:
@@ -44,8 +45,8 @@ def attribution_prices(market: Market, duals: Duals) -> Floats:
     return duals.cover[offers["hour"].to_numpy(int) - 1, market.ghg_areas.get_indexer(offers["ghg_area"])]
 
 
-def _prices(market: Market, dispatch: Dispatch, points: Ints) -> Prices:
-    pricing = dispatch.pricing
+def _prices(market: Market, dispatch: Dispatch, pricing: Pricing, points: Ints) -> Prices:
+    market = market.referenced_at(dispatch.schedule.site_mw)
     parts = _parts(market, dispatch, pricing.ex_post)[:, :, points]
     table = _table(market, points, parts)
     if pricing.ex_ante is pricing.ex_post:

@@ -1,18 +1,23 @@
 """The pricing solve: the dispatch again, with fast-start units adjusted and ineligible resources held."""
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from market.assembly import Market
+from market.decisions import Dispatch
 from market.fast_start import adjusted_costs, with_adjusted_costs
-from market.losses.linearised import Losses
+from market.limits.reported import reported_limits
+from market.limits.rows import LimitRows
 from market.lp.program import Role
 from market.lp.solver import Solution
 from market.model import Model
-from market.shortages import priced_shortages
+from market.shortages import shortages
 from market.solved import Duals, Schedule, mixed_duals, mixed_schedules, read_duals, read_schedule
+from market.ties import solve_for_prices
 from network.arrays import Flags
 
 
@@ -23,31 +28,46 @@ class Pricing:
     schedule: Schedule  # of the pricing solve; it is never settled
     adjusted: pd.DataFrame
     kept_ex_ante: Flags  # by hour
+    limits: LimitRows  # those to publish; its keys also have flow_mw and both shadow prices
+    seconds: float
+
+    def summary(self) -> dict[str, float]:
+        return {
+            "binding_constraints": len(self.limits),
+            "adjusted_unit_hours": len(self.adjusted),
+            "hours_kept_ex_ante": int(self.kept_ex_ante.sum()),
+        }
 
 
-def price(dispatched: Model, solution: Solution, schedule: Schedule) -> Pricing:
-    market, on = dispatched.market, dispatched.units.must_run
-    keys = dispatched.enforced.tight_keys(solution.values)
-    with_hair = dispatched.solve_with_hair()
-    ex_ante, adjusted, is_held = read_duals(dispatched, with_hair), adjusted_costs(market, on), _held(market)
-    is_kept = np.zeros(len(market.hours), bool)
-    if adjusted.empty and not is_held.any():
-        return Pricing(ex_ante, ex_ante, schedule, adjusted, is_kept)
+@threadpool_limits.wrap(1)
+def price(market: Market, dispatch: Dispatch) -> Pricing:
+    began, market, schedule = time.monotonic(), market.referenced_at(dispatch.schedule.site_mw), dispatch.schedule
+    dispatched = Model(market, market.units.committed(dispatch.on), dispatch.losses, dispatch.keys)
+    mode = dispatched.storage.mode.columns
+    dispatched.program.is_kept[mode] = dispatch.storage_modes[0] == dispatch.storage_modes[1]
+    dispatched.program.lower[mode], dispatched.program.upper[mode] = dispatch.storage_modes
+    _keep_storage_directions(dispatched, schedule)
+    _, solution, was_stuck = solve_for_prices(dispatched)
+    ex_ante = ex_post = read_duals(dispatched, solution)
 
-    model = pricing_model(market, on, dispatched.losses, schedule, keys)
-    repriced = read_schedule(model, model.solve())
-    priced = model.solve_with_hair()
-    for hour, _, _ in priced_shortages(model, priced) - priced_shortages(dispatched, with_hair):
-        is_kept[hour] = (is_held & market.units.may_run[:, hour]).any()
-    ex_post = mixed_duals(market, read_duals(model, priced, is_held), ex_ante, is_kept)
-    return Pricing(ex_ante, ex_post, mixed_schedules(market, repriced, schedule, is_kept), adjusted, is_kept)
+    adjusted, is_held, is_kept = adjusted_costs(market, dispatch.on), _held(market), np.zeros(len(market.hours), bool)
+    repriced = schedule
+    if len(adjusted) or is_held.any():
+        model = pricing_model(market, dispatch)
+        optimum, priced, is_stuck = solve_for_prices(model)
+        is_kept[[hour for hour, _, _ in _priced(model, priced) - _priced(dispatched, solution)]] = True
+        is_kept = (is_kept | (is_stuck & ~was_stuck)) & market.units.may_run[is_held].any(axis=0)
+        ex_post = mixed_duals(market, read_duals(model, priced, is_held), ex_ante, is_kept)
+        repriced = mixed_schedules(market, read_schedule(model, optimum), schedule, is_kept)
+    limits = reported_limits(dispatched.enforced, schedule, ex_post, ex_ante)
+    return Pricing(ex_ante, ex_post, repriced, adjusted, is_kept, limits, time.monotonic() - began)
 
 
-def pricing_model(market: Market, on: Flags, losses: Losses, schedule: Schedule, keys: pd.DataFrame) -> Model:
-    inputs, units, is_held = market.inputs, market.units, _held(market)
-    model = Model(market, with_adjusted_costs(units.committed(on), adjusted_costs(market, on)), losses, keys)
-    net_mw = schedule.output_mw.flat[model.storage.slots]
-    model.storage_direction = np.sign(net_mw) * (abs(net_mw) > 1e-6)
+def pricing_model(market: Market, dispatch: Dispatch) -> Model:
+    inputs, units, is_held, on, schedule = market.inputs, market.units, _held(market), dispatch.on, dispatch.schedule
+    adjusted = with_adjusted_costs(units.committed(on), adjusted_costs(market, on))
+    model = Model(market, adjusted, dispatch.losses, dispatch.keys)
+    _keep_storage_directions(model, schedule)
     for held, variables, held_mw in (
         (is_held[:, None] & on, model.resources.output, schedule.output_mw.ravel()),
         (is_held[units.names.get_indexer(inputs.reserve_offers["resource"])], model.reserves.awards, schedule.award_mw),
@@ -55,6 +75,16 @@ def pricing_model(market: Market, on: Flags, losses: Losses, schedule: Schedule,
         rows = np.flatnonzero(held)
         model.program.add_rows(held_mw[rows], variables[rows], held_mw[rows], Role.KEPT)
     return model
+
+
+def _keep_storage_directions(model: Model, schedule: Schedule) -> None:
+    net_mw = schedule.output_mw.flat[model.storage.slots]
+    model.storage_direction = np.sign(net_mw) * (abs(net_mw) > 1e-6)
+
+
+def _priced(model: Model, solution: Solution) -> set[tuple[int, str, int]]:
+    """The shortages whose penalty the solution's prices reach."""
+    return set(shortages(model, solution).query("is_priced")[["hour", "kind", "owner"]].itertuples(index=False))
 
 
 def _held(market: Market) -> Flags:

@@ -47,7 +47,6 @@ class PricedDay:
     # Flow and limit are signed so that the limit is an upper one: direction is -1 where that turns
     # round the branch or the constraint as given, else 1. A row has either shadow price, or a violation.
     binding_constraints: pd.DataFrame
-    ex_ante_constraints: pd.DataFrame  # hour, constraint_name, contingency, direction, shadow_price (never 0)
     branch_flows: pd.DataFrame  # hour, branch, from_bus, to_bus, flow_mw, normal_mw (NaN for no limit)
     controlled_flows: pd.DataFrame  # hour, branch, location, share, mw
     shift_factors: ShiftFactors

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from market.assembly import Market
-from market.dispatch import Dispatch
+from market.decisions import Dispatch
 from market.losses.linearised import point_gradients
 from market.make_whole import make_whole
 from market.prices import COMPONENTS, Prices, attribution_prices, award_prices
+from market.pricing import Pricing
 from market.served import bus_shortfalls, cleared_bids, served_demand_mw
 from network.arrays import Floats
 
@@ -22,7 +23,7 @@ class Settlement:
     make_whole: pd.DataFrame
 
 
-def settle(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Prices) -> Settlement:
+def settle(market: Market, dispatch: Dispatch, pricing: Pricing, nodal: Prices, aggregate: Prices) -> Settlement:
     inputs, schedule, points = market.inputs, dispatch.schedule, market.points
     # The extra point has no price. It stands for the end that a bid lacks.
     parts = np.zeros((len(COMPONENTS), inputs.hours, len(points) + 1))
@@ -48,7 +49,7 @@ def settle(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Prices)
         "bilateral",
     )
     bid_amounts = bid_mw * (price_at(bids, "source") - price_at(bids, "sink"))
-    duals = dispatch.pricing.ex_post
+    duals = pricing.ex_post
     reserve = _by_resource(market, inputs.reserve_offers, schedule.award_mw, award_prices(market, duals))
     ghg = _by_resource(market, inputs.ghg_offers, schedule.attribution_mw, attribution_prices(market, duals))
     lines = [
@@ -65,10 +66,10 @@ def settle(market: Market, dispatch: Dispatch, nodal: Prices, aggregate: Prices)
         ),
         _lines(ghg, "resource", "ghg", ghg["mw"].to_numpy(), np.outer([0, 0, 0, 1], ghg["paid"])),
     ]
-    settlements, transfers = pd.concat(lines, ignore_index=True), _transfers(market, dispatch)
+    settlements, transfers = pd.concat(lines, ignore_index=True), _transfers(market, dispatch, duals.balance)
     totals = _totals(market, dispatch, settlements, transfers, parts)
     return Settlement(
-        settlements, totals, transfers, make_whole(market, dispatch, parts.sum(axis=0).T[points.resources])
+        settlements, totals, transfers, make_whole(market, dispatch, duals, parts.sum(axis=0).T[points.resources])
     )
 
 
@@ -89,8 +90,8 @@ def _by_resource(market: Market, offers: pd.DataFrame, mw: Floats, price: Floats
     return summed.merge(market.inputs.resources[["resource", "participant"]], on="resource")
 
 
-def _transfers(market: Market, dispatch: Dispatch) -> pd.DataFrame:
-    table, duals, areas = market.inputs.transfers, dispatch.pricing.ex_post.balance, len(market.areas)
+def _transfers(market: Market, dispatch: Dispatch, duals: Floats) -> pd.DataFrame:
+    table, areas = market.inputs.transfers, len(market.areas)
     # An area that spans islands has an energy price in each. Its own balance's is that of the first.
     hour, mw = table["hour"].to_numpy(int) - 1, dispatch.schedule.transfer_mw
     source, sink = (duals[:, :areas][hour, market.areas.get_indexer(table[end])] for end in ("from_area", "to_area"))

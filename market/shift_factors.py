@@ -4,21 +4,25 @@ import numpy as np
 import pandas as pd
 
 from market.assembly import Market
+from market.decisions import Dispatch
 from market.hours import bus_factors
-from market.limits.rows import KEY, LimitRows
+from market.limits.reported import limit_names
+from market.limits.rows import KEY
+from market.pricing import Pricing
 from market.results import ShiftFactors
 from network.arrays import Floats
 
 _SAME_WITHIN = 1e-11
 
 
-def shift_factors(market: Market, limits: LimitRows, names: pd.DataFrame) -> ShiftFactors:
-    """`names` has the hour, constraint_name and contingency of each limit.
+def shift_factors(market: Market, dispatch: Dispatch, pricing: Pricing) -> ShiftFactors:
+    """The PTDF of each published limit at each location.
 
     From hour to hour a moving reference adds one number to all the factors at buses. Weights move those of hubs and
     zones each in its own way, so they make a vector apart.
     """
-    points = market.points
+    market, limits = market.referenced_at(dispatch.schedule.site_mw), pricing.limits
+    points, names = market.points, limit_names(market, limits).drop(columns="direction")
     at_a_bus = points.root < len(market.network.grid.buses)
     groups = [group for group in map(np.flatnonzero, (at_a_bus & (points.types != ""), ~at_a_bus)) if len(group)]
     latest: dict[tuple[int, ...], int] = {}

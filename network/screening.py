@@ -22,10 +22,10 @@ class OutageScreen:
         self._gain = np.zeros(len(outages))  # 1 / (1 - the share of a transfer that the branch carries itself)
         self._monitored, self._lost, self._factor = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
 
-    def worst(self, flows_mw: Floats, allowed_mw: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+    def worst(self, flows_mw: Floats, allowed_mw: Floats, every: bool = False) -> tuple[Ints, Ints, Ints, Floats]:
         """Hour, branch, lost branch and flow of overloads beyond `allowed_mw`, including each branch-hour's worst.
 
-        Both arguments are hour x branch.
+        Both arrays are hour x branch. With `every`, no outage that changes an overloaded flow is left out.
         """
         lost_mw = flows_mw[:, self._outages]
         peak_mw = abs(lost_mw).max(axis=0)
@@ -48,6 +48,10 @@ class OutageScreen:
                 worst_mw = after_mw[np.arange(len(hour)), worst]
                 over = abs(worst_mw) > allowed_mw[hour, branch]
                 found.append((hour[over], np.full(over.sum(), branch), lost[worst[over]], worst_mw[over]))
+                if every:
+                    is_changed = abs(after_mw - flows_mw[hour, branch, None]) > 1e-6
+                    row, pair = np.nonzero(is_changed & (abs(after_mw) > allowed_mw[hour, branch, None]))
+                    found.append((hour[row], np.full(len(row), branch), lost[pair], after_mw[row, pair]))
         hour, monitored, lost, after_mw = (np.concatenate(part) for part in zip(*found, strict=True))
         return hour, monitored, self._outages[lost], after_mw
 

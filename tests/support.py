@@ -14,9 +14,11 @@ from inputs.references import check_references
 from market.assembly import assemble
 from market.commitment import commit
 from market.dispatch import dispatch
-from market.outcome import priced_day
+from market.outcome import delivery_factors, priced_day
 from market.prices import aggregate_prices, nodal_prices
+from market.pricing import price
 from market.settlement import settle
+from market.shift_factors import shift_factors
 from market.unscheduled import unscheduled_flows
 from market.weights import location_weights
 from network.files import read_grid
@@ -44,8 +46,10 @@ def load_market(root, day=None):
 
 def price_market(market, progress=lambda message: None):
     dispatched = dispatch(market, commit(market, market.inputs.settings.time_limit_s, progress), progress)
-    nodal, aggregate = nodal_prices(market, dispatched), aggregate_prices(market, dispatched)
-    return priced_day(market, dispatched, nodal, aggregate, settle(market, dispatched, nodal, aggregate))
+    solves = market, dispatched, price(market, dispatched)
+    prices = nodal_prices(*solves), aggregate_prices(*solves)
+    factors = shift_factors(*solves), delivery_factors(market, dispatched)
+    return priced_day(*solves, *prices, *factors, settle(*solves, *prices))
 
 
 def price_folder(root, day=None):

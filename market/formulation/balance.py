@@ -11,7 +11,10 @@ from network.arrays import Floats, Sparse, sparse
 
 
 class Balance:
-    def __init__(self, program: Program, market: Market, injected: Linear, losses: Losses) -> None:
+    def __init__(self, program: Program, market: Market, injected: Linear, losses: Losses, commits: bool) -> None:
+        # The commitment must see what a bid adds to average losses. In the dispatch that would be a loss component.
+        settings = market.inputs.settings
+        self._bid_loss_factor = settings.average_loss_factor if commits and settings.losses == "average" else 0.0
         self._program, self._market, self._injected = program, market, injected
         table, hours, count = market.inputs.transfers, len(market.hours), market.hours[0].balances.shape[0]
         self.transfers = program.add_variables(0.0, table["limit_mw"].to_numpy(float), nudge=NUDGE)
@@ -37,6 +40,7 @@ class Balance:
             share[np.ix_(is_area, market.dc_line_sites)] = 0.0
             site_marginal = site_gradients(market, number) @ losses.gradient[number]
             lost = hour.lost_in_balances(hour.sites, losses.marginal[number], site_marginal)
+            lost[:, market.points.load_sites] -= self._bid_loss_factor * share[:, market.points.load_sites]
             blocks.append(sp.csr_array(share - lost))
             drawn_mw = hour.balanced_demand_mw + hour.balances @ losses.withdrawal_mw[number]
             looped_mw = ~is_area * (hour.balances @ hour.unscheduled_mw)

@@ -18,6 +18,7 @@ class BidVariables:
     cut: Linear  # for the fixed bids alone
     cut_hours: Ints
     injected: Linear  # hour x site
+    value: Linear  # one sum: what the cleared bids to buy and bilateral transactions are worth
 
 
 def bid_widths_mw(bids: pd.DataFrame) -> Floats:
@@ -43,6 +44,7 @@ def add_bids(program: Program, market: Market) -> BidVariables:
     )
     cleared = np.where(is_fixed, -1.0, 1.0) * columns + program.constant(is_fixed * width_mw)
     end, row = np.nonzero(ends >= 0)
-    site = hour[row] * market.site_count + np.searchsorted(points.sites, ends[end, row])
+    site = hour[row] * market.site_count + points.bid_sites[end, row]
     injected = cleared.combined(sparse(site, row, 1 - 2 * end, (len(market.hours) * market.site_count, len(bids))))
-    return BidVariables(cleared, columns[np.flatnonzero(is_fixed)], hour[is_fixed], injected)
+    value = (np.where(is_fixed | sells, 0.0, price) * cleared).summed(np.zeros(len(bids), int), 1)
+    return BidVariables(cleared, columns[np.flatnonzero(is_fixed)], hour[is_fixed], injected, value)

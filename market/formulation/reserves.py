@@ -16,6 +16,7 @@ from network.arrays import Flags, Ints, Sparse, sparse
 @dataclass(frozen=True)
 class ReserveVariables:
     awards: Linear  # by row of reserve_offers
+    online: Linear
     up: Linear  # the online awards, by slot
     down: Linear
     up_mwh: Linear  # the energy that they take if they are called on
@@ -86,7 +87,7 @@ def add_reserves(program: Program, market: Market, units: Units, variables: Unit
     awards = online + offline
     met = awards.combined(counted(market)) + shortfall.summed(number, len(needed))
     rows = program.add_rows(needed["mw"].to_numpy(float), met, np.inf, Role.KEPT)
-    return ReserveVariables(awards, up_mw, down_mw, up_mwh, down_mwh, shortfall, rows)
+    return ReserveVariables(awards, online, up_mw, down_mw, up_mwh, down_mwh, shortfall, rows)
 
 
 def _offline_awards(program: Program, market: Market, units: Units, variables: UnitVariables) -> Linear:

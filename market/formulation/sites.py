@@ -1,4 +1,4 @@
-"""What is injected at each site in each hour: schedules, DC lines, the hair, unserved demand and surplus."""
+"""What is injected at each site in each hour: schedules, DC lines, unserved demand and surplus."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from network.arrays import Floats, Ints
 @dataclass(frozen=True)
 class SiteVariables:
     injected: Linear  # hour x site
-    hair: Linear  # by hour
+    perturbation: Linear  # hour x cell; zero until prices are found
     shed: Linear  # hour x cell, up to its demand
     overflow: Linear  # what is short even with all demand shed
     surplus: Linear
@@ -32,11 +32,11 @@ def add_sites(program: Program, market: Market, output: Linear, bids: Linear) ->
     lower, upper = np.full((hours, sites), -np.inf), np.full((hours, sites), np.inf)
     for bound, column in (lower, "min_mw"), (upper, "max_mw"):
         bound[:, market.dc_line_sites] = np.where(works, lines[column].to_numpy(float), 0.0)
-        bound[:, market.hair_site] = 0.0
-    injected = program.add_variables(lower, upper, kept=np.arange(sites) == market.hair_site)
+        bound[:, market.perturbation_sites] = 0.0
+    injected = program.add_variables(lower, upper, kept=np.isin(np.arange(sites), market.perturbation_sites))
 
     open_mw = np.where([hour.cells.sum(axis=1) > 0 for hour in market.hours], np.inf, 0.0)
-    shed = program.add_variables(0.0, open_mw, settings.value_of_lost_load, NUDGE / 2, kept=True)
+    shed = program.add_variables(0.0, _sheddable_mw(market), settings.value_of_lost_load, NUDGE / 2, kept=True)
     overflow = program.add_variables(0.0, open_mw, 2 * settings.value_of_lost_load)
     surplus = program.add_variables(0.0, open_mw, settings.surplus_cost, NUDGE)
     dead_mw = np.array([hour.demand_mw - hour.served_mw for hour in market.hours])
@@ -46,16 +46,11 @@ def add_sites(program: Program, market: Market, output: Linear, bids: Linear) ->
     scheduled += (shed + overflow - surplus).summed(at(market.cell_sites), len(injected))
     defined = at(np.r_[np.arange(len(market.points.sites)), market.cell_sites])
     program.add_rows(0.0, (injected - scheduled)[defined], 0.0)
-    return SiteVariables(injected, injected[at(np.array([market.hair_site]))], shed, overflow, surplus)
+    return SiteVariables(injected, injected[at(market.perturbation_sites)], shed, overflow, surplus)
 
 
-def sheddable_mw(market: Market, hair_mw: float) -> Floats:
+def _sheddable_mw(market: Market) -> Floats:
     """Hour x cell."""
     settings = market.inputs.settings
-    scale = 1 + settings.average_loss_factor * (settings.losses == "average")
-    return np.array(
-        [
-            scale * (hour.cells @ hour.demand_mw.clip(min=0)) + 2 * hair_mw * (hour.cells.sum(axis=1) > 0)
-            for hour in market.hours
-        ]
-    )
+    scale = 1 + settings.average_loss_factor if settings.losses == "average" else 1.0
+    return scale * np.array([hour.cells @ hour.demand_mw.clip(min=0) for hour in market.hours])

@@ -42,7 +42,7 @@ def list_elements(market: Market) -> Elements:
         [branches.get_indexer(terms["branch"]), len(branches) + points.find(terms["bus"])],
         len(branches) + buses + points.find(terms["location"]),
     )
-    width = len(branches) + buses + len(points)
+    width = len(branches) + buses + len(points) + len(network.grid.dc_lines)
     weighted = sparse(names.get_indexer(terms["constraint"]), column, terms["factor"], (len(names), width))
 
     def hourly(values: pd.Series | Ints, default: float) -> np.ndarray:

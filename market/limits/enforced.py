@@ -5,6 +5,7 @@ import pandas as pd
 
 from market.assembly import Market
 from market.limits.elements import list_elements
+from market.limits.response import OpenResponse
 from market.limits.rows import KEY, derive_rows, joined, no_keys
 from market.limits.scenarios import Scenarios
 from market.limits.security import Security
@@ -21,19 +22,20 @@ class Enforced:
         self.elements, self.scenarios = list_elements(market), Scenarios(market, running)
         self.security = Security(self.elements, self.scenarios)
         self.limits = derive_rows(self.elements, self.scenarios, no_keys())[0]
+        self.response: OpenResponse | None = None  # the commitment solve gives it one
         self.rows = np.zeros(0, int)
         self.violation_column = np.full(self.elements.shortage_cost.shape, -1)  # hour x element
-        self._withdrawal_mw: Floats = np.zeros(0)
+        self.withdrawal_mw: Floats = np.zeros(0)
         self._idle_states: Floats = np.zeros(0)  # with nothing scheduled
 
     def withdraw(self, withdrawal_mw: Floats) -> None:
         """Losses use up part of each limit."""
-        self._withdrawal_mw = withdrawal_mw
+        self.withdrawal_mw = withdrawal_mw
         self._idle_states = self.states(np.zeros((len(withdrawal_mw), self._market.site_count)))
         self._set_bounds()
 
     def states(self, site_mw: Floats) -> Floats:
-        parts = zip(self._market.hours, site_mw, self._withdrawal_mw, strict=True)
+        parts = zip(self._market.hours, site_mw, self.withdrawal_mw, strict=True)
         return np.array([hour.state(own_mw, withdrawal_mw) for hour, own_mw, withdrawal_mw in parts])
 
     def violations_mw(self, values: Floats) -> Floats:
@@ -42,13 +44,24 @@ class Enforced:
 
     def add_exceeded(self, values: Floats, tolerance_mw: float) -> int:
         """Add the worst of the limits that a solution exceeds. Returns their number."""
-        states = self.states(self._injected.value(values).reshape(len(self._market.hours), -1))
-        found = self.security.exceeded(states, self._awards.value(values), self.violations_mw(values) + tolerance_mw)
-        is_new = ~pd.MultiIndex.from_frame(found[KEY]).isin(pd.MultiIndex.from_frame(self.limits.keys[KEY]))
+        if self.response:
+            self.response.follow(values)
+        found = self._unknown(self.security.exceeded(*self._analysed(values, tolerance_mw)))
         # A market with many real overloads gets them faster as its rows grow.
-        keys = found[is_new].groupby("hour").head(_ADDED_AN_HOUR + len(self.rows) // (2 * len(states)))
+        keys = found.groupby("hour").head(_ADDED_AN_HOUR + len(self.rows) // (2 * len(self._market.hours)))
         self.add(keys)
         return len(keys)
+
+    def add_reached(self, values: Floats) -> None:
+        """Add the limits that a solution just reaches, since the next MW would exceed them."""
+        self.add(self._unknown(self.security.reached(*self._analysed(values, 0.0))))
+
+    def _analysed(self, values: Floats, tolerance_mw: float) -> tuple[Floats, Floats, Floats]:
+        states = self.states(self._injected.value(values).reshape(len(self._market.hours), -1))
+        return states, self._awards.value(values), self.violations_mw(values) + tolerance_mw
+
+    def _unknown(self, keys: pd.DataFrame) -> pd.DataFrame:
+        return keys[~pd.MultiIndex.from_frame(keys[KEY]).isin(pd.MultiIndex.from_frame(self.limits.keys[KEY]))]
 
     def add(self, keys: pd.DataFrame) -> None:
         if keys.empty:
@@ -61,15 +74,18 @@ class Enforced:
         shape = len(new), len(self._program.lower)
         violation = Linear(sparse(np.arange(len(new)), self.violation_column.flat[place], 1.0, shape))
         body = self._injected.combined(factors) + self._awards.combined(new.award_factors) - violation
-        self.rows = np.r_[self.rows, self._program.at_most(body, np.inf, Role.CUT)]
+        if self.response:
+            body += self.response.correction(new.keys, factors)
+        self.rows = np.r_[self.rows, self._program.at_most(body, np.inf, Role.KEPT)]
         self.limits = joined([self.limits, new])
         self._set_bounds()
 
     def tight_keys(self, values: Floats) -> pd.DataFrame:
         """The limits that a solution reaches or nearly does: a good start for the next program."""
-        padded = np.pad(values, (0, len(self._program.lower) - len(values)))
-        spare_mw = (self._program.row_upper - self._program.activity(padded))[self.rows]
-        return self.limits.keys[spare_mw < 0.01 * abs(self.limits.keys["limit_mw"].to_numpy()) + 1e-3]
+        return self.limits.keys[self.spare_mw(values) < 0.01 * abs(self.limits.keys["limit_mw"].to_numpy()) + 1e-3]
+
+    def spare_mw(self, values: Floats) -> Floats:
+        return (self._program.row_upper - self._program.activity(values))[self.rows]
 
     def _set_bounds(self) -> None:
         used_mw = self.limits.flows_mw(self._idle_states, np.zeros(len(self._awards)))

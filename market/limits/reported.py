@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from market.assembly import Market
+from market.limits.elements import element_names
 from market.limits.enforced import Enforced
 from market.limits.rows import KEY, LimitRows, derive_rows, joined
 from market.solved import Duals, Schedule
@@ -28,3 +30,14 @@ def reported_limits(enforced: Enforced, schedule: Schedule, ex_post: Duals, ex_a
         shadow_prices = duals.binding.keys[KEY].assign(price=duals.shadow_price)
         limits.keys[column] = limits.keys[KEY].merge(shadow_prices, how="left")["price"].fillna(0.0)
     return limits[np.lexsort([limits.keys[column] for column in reversed(KEY)])]
+
+
+def limit_names(market: Market, limits: LimitRows) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "hour": limits.hour + 1,
+            "constraint_name": element_names(market).to_numpy()[limits.keys["element"].to_numpy(int)],
+            "contingency": market.network.cases.names[limits.keys["case"].to_numpy(int)],
+            "direction": limits.keys["direction"].to_numpy(int),
+        }
+    )

@@ -100,15 +100,14 @@ def _in_hour(
     market, case_of = scenarios.market, keys["case"].to_numpy()
     hour, cases = market.hours[number], market.network.cases
     at_sites = hour.shift_factors(weights, by_bus, hour.sites)
-    first_point = weights.shape[1] - len(market.points)
     added, award_factors = sp.csr_array(weights.shape), sp.csr_array((len(keys), len(scenarios.offer_site)))
     is_valid = np.ones(len(keys), bool)
-    for case in np.intersect1d(case_of, [*cases.lost_resources, *cases.products]).astype(int):
+    for case in np.intersect1d(case_of, [*cases.lost_resources, *cases.lost_dc_lines, *cases.products]).astype(int):
         rows, trips = np.flatnonzero(case_of == case), scenarios.trips(number, case)
         if trips is None:
             is_valid[rows] = False
             continue
-        added += sparse(rows[:, None], first_point + trips[0], at_sites[rows] @ trips[1].T, weights.shape)
+        added += sparse(rows[:, None], trips[0], at_sites[rows] @ trips[1].T, weights.shape)
         offers = scenarios.deployed(number, case)
         site = scenarios.offer_site[offers]
         at_load = hour.load.offsets(hour.reference.rebased(by_bus[rows])) @ (

@@ -8,14 +8,16 @@ from market.formulation.reserves import is_up
 from network.arrays import Flags, Floats, Ints
 from network.topology import Topology
 
+_CUTS, _JOINS = "it would cut off a bus", "it joins two islands"
+
 
 class Scenarios:
     def __init__(self, market: Market, running: Flags) -> None:
         """`running` is resource x hour: those that can trip, and can replace one that does."""
-        self.market, self._running = market, running
+        self.market = market
         inputs, cases = market.inputs, market.network.cases
-        responds = inputs.resources["responds"].to_numpy(bool)[:, None]
-        self._response_mw = market.units.max_mw.clip(min=0) * (running & responds)
+        self.capacity_mw = market.units.max_mw.clip(min=0) * inputs.resources["responds"].to_numpy(bool)[:, None]
+        self.running: Flags | Floats = running  # the commitment solve changes it, also to fractions
         self._site = market.points.resource_site
 
         offers = inputs.reserve_offers
@@ -39,13 +41,20 @@ class Scenarios:
         return None if topology.outages.is_bridge[lost].any() else lost[topology.carrying[lost]]
 
     def trips(self, hour: int, case: int) -> tuple[Ints, Floats] | None:
-        """The points that trip, and what a MW lost at each moves at every site. None if nothing can replace one."""
-        market = self.market
+        """Where what trips stands in the state, and what a MW of each moves at every site.
+
+        None if nothing can replace it.
+        """
+        market, grid = self.market, self.market.network.grid
+        first_point = len(grid.branches) + len(grid.buses)
+        if (line := market.network.cases.lost_dc_lines.get(case)) is not None:
+            stopped = -np.eye(1, market.site_count, market.dc_line_sites[line])
+            return np.array([first_point + len(market.points) + line]), stopped
         lost = market.network.cases.lost_resources.get(case, np.zeros(0, int))
         if not len(lost):
             return lost, np.zeros((0, market.site_count))
-        island = self._island(hour)
-        response_mw = self._response_mw[:, hour].copy()
+        island = self.island(hour)
+        response_mw = self.capacity_mw[:, hour] * self.running[:, hour]
         response_mw[lost] = 0.0
         moves = np.zeros((len(lost), market.site_count))
         for move, unit in zip(moves, lost, strict=True):
@@ -53,9 +62,9 @@ class Scenarios:
             if pickup_mw.any():
                 move += pickup_mw / pickup_mw.sum()
                 move[self._site[unit]] -= 1.0
-            elif self._running[unit, hour]:
+            elif self.running[unit, hour]:
                 return None
-        return market.points.resources[lost], moves
+        return first_point + market.points.resources[lost], moves
 
     def deployed(self, hour: int, case: int) -> Ints:
         """The reserve offers that the case calls on."""
@@ -67,14 +76,16 @@ class Scenarios:
         for topology in network.topologies:
             cases = np.union1d(topology.outages.skipped, named[topology.hours]).astype(int)
             cutting = [case for case in cases if self.opened(topology, case) is None]
-            found += [(topology.hours[0], case, "it would cut off a bus") for case in cutting]
+            found += [
+                (topology.hours[0], case, _JOINS if case in network.cases.lost_dc_lines else _CUTS) for case in cutting
+            ]
         for case in network.cases.lost_resources:
             lacking = [hour for hour in range(len(named)) if self.trips(hour, case) is None]
             found += [(hour, case, "no other resource responds") for hour in lacking]
         table = pd.DataFrame(sorted(found), columns=["hour", "case", "reason"]).astype({"hour": int, "case": int})
         return table.assign(is_named=np.isin(table["case"], named)).drop_duplicates("case", ignore_index=True)
 
-    def _island(self, number: int) -> Ints:
+    def island(self, number: int) -> Ints:
         """By resource: the one that holds most of it."""
         if number not in self._islands:
             hour = self.market.hours[number]

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from market.limits.elements import Elements
-from market.limits.rows import no_keys
+from market.limits.rows import KEY
 from market.limits.scenarios import Scenarios
 from network.arrays import Floats, Ints
 from network.cases import BASE_CASE
 from network.screening import OutageScreen, outage_factors
 from network.topology import Topology
 
-Found = tuple[Ints, Ints, Ints, Ints, Floats, Floats]  # hour, element, case, direction, limit and excess in MW
+Found = tuple[Ints, Ints, Ints, Ints, Floats, Floats]  # hour, element, case, direction, limit and flow in MW
+_SAME_MW = 1e-6
 
 
 class Security:
@@ -23,16 +24,29 @@ class Security:
 
     def exceeded(self, states: Floats, awards_mw: Floats, excused_mw: Floats, base_only: bool = False) -> pd.DataFrame:
         """The worst case of each element and hour that passes its limit by more than `excused_mw` (hour x element)."""
+        return self._beyond(states, awards_mw, excused_mw, base_only).drop_duplicates(["hour", "element"])
+
+    def reached(self, states: Floats, awards_mw: Floats, excused_mw: Floats) -> pd.DataFrame:
+        """Every limit that is just reached. A case that leaves an element's flow as it is repeats the base case."""
+        table = self._beyond(states, awards_mw, excused_mw - _SAME_MW, every=True)
+        base_mw = (states @ self._elements.terms.T)[table["hour"], table["element"]]
+        differs = abs(table["flow_mw"] - table["direction"] * base_mw) > _SAME_MW
+        return table[differs | ~table.duplicated(["hour", "element", "direction"])].drop_duplicates(KEY)
+
+    def _beyond(
+        self, states: Floats, awards_mw: Floats, excused_mw: Floats, base_only: bool = False, every: bool = False
+    ) -> pd.DataFrame:
+        """The worst come first."""
         found: list[Found] = []
         for topology in self._market.network.topologies:
             for case in [BASE_CASE] if base_only else self._cases_with_own_flows(topology):
                 found += self._in_case(topology, case, states, awards_mw, excused_mw)
             if not base_only and (topology.outages.single_case >= 0).any():
-                found.append(self._single_outages(topology, states, excused_mw))
-        columns = [*no_keys().columns, "excess_mw"]
+                found.append(self._single_outages(topology, states, excused_mw, every))
+        columns = [*KEY, "limit_mw", "flow_mw"]
         table = pd.DataFrame(dict(zip(columns, map(np.concatenate, zip(*found, strict=True)), strict=True)))
-        order = np.lexsort((table["case"], table["element"], -table["excess_mw"].round(7)))
-        return table.iloc[order].drop_duplicates(["hour", "element"])
+        excess_mw = table["flow_mw"] - table["limit_mw"] - excused_mw[table["hour"], table["element"]]
+        return table.iloc[np.lexsort((table["case"], table["element"], -excess_mw.round(7)))]
 
     def _cases_with_own_flows(self, topology: Topology) -> list[int]:
         named = np.unique(self._elements.case[topology.hours]).tolist()
@@ -51,9 +65,9 @@ class Security:
         is_normal = case == BASE_CASE or case in self._market.network.cases.products
         if is_normal or case in topology.outages.grouped:
             rating_mw = (elements.normal_mw if is_normal else elements.emergency_mw)[hours]
-            yield _passing(hours, 0, case, flows_mw, -rating_mw, rating_mw, excused_mw)
+            yield from _passing(hours, 0, case, flows_mw, -rating_mw, rating_mw, excused_mw)
         values_mw = np.where(elements.case[hours] == case, after @ self._constraints.T, np.nan)
-        yield _passing(
+        yield from _passing(
             hours, elements.branches, case, values_mw, elements.min_mw[hours], elements.max_mw[hours], excused_mw
         )
 
@@ -61,7 +75,7 @@ class Security:
         """The hours in which the case applies, and their states after its trips and deployments."""
         market, scenarios, cases = self._market, self._scenarios, self._market.network.cases
         after, applies = states[hours], np.ones(len(hours), bool)
-        if case not in cases.lost_resources and case not in cases.products:
+        if not (case in cases.lost_resources or case in cases.lost_dc_lines or case in cases.products):
             return hours, after
         for row, number in enumerate(hours):
             hour, trips, offers = market.hours[number], scenarios.trips(number, case), scenarios.deployed(number, case)
@@ -71,29 +85,27 @@ class Security:
             sent_mw = awards_mw[offers] * scenarios.offer_share[offers]
             called_mw = np.bincount(scenarios.offer_site[offers], sent_mw, market.site_count)
             supplied_mw = called_mw @ hour.sites.spread
-            replaced_mw = states[number, trips[0] - len(market.points)] @ trips[1]
+            replaced_mw = states[number, trips[0]] @ trips[1]
             after[row] += hour.state_change(called_mw + replaced_mw, hour.load.absorbed(supplied_mw) - supplied_mw)
         return hours[applies], after[applies]
 
-    def _single_outages(self, topology: Topology, states: Floats, excused_mw: Floats) -> Found:
+    def _single_outages(self, topology: Topology, states: Floats, excused_mw: Floats, every: bool) -> Found:
         hours, branches, single_case = topology.hours, self._elements.branches, topology.outages.single_case
         rating_mw = self._elements.emergency_mw[hours]
         screens, number = self._market.network.screens, int(self._market.network.topology_of_hour[hours[0]])
         if number not in screens:
             screens[number] = OutageScreen(topology.dc, np.flatnonzero(single_case >= 0), rating_mw)
         allowed_mw = rating_mw + excused_mw[hours, :branches]
-        row, branch, lost, flow_mw = screens[number].worst(states[hours, :branches], allowed_mw)
-        limit_mw, excess_mw = rating_mw[row, branch], abs(flow_mw) - allowed_mw[row, branch]
-        return hours[row], branch, single_case[lost], np.where(flow_mw > 0, 1, -1), limit_mw, excess_mw
+        row, branch, lost, flow_mw = screens[number].worst(states[hours, :branches], allowed_mw, every)
+        return hours[row], branch, single_case[lost], np.where(flow_mw > 0, 1, -1), rating_mw[row, branch], abs(flow_mw)
 
 
 def _passing(
     hours: Ints, first: int, case: int, values_mw: Floats, low_mw: Floats, high_mw: Floats, excused_mw: Floats
-) -> Found:
+) -> Iterator[Found]:
     """Arrays are over `hours` and the elements from `first` on."""
-    over_mw, under_mw = values_mw - high_mw, low_mw - values_mw
-    excess_mw = np.maximum(over_mw, under_mw) - excused_mw[hours, first : first + values_mw.shape[1]]
-    at = row, element = np.nonzero(excess_mw > 0)
-    is_over = over_mw[at] >= under_mw[at]
-    limit_mw = np.where(is_over, high_mw[at], -low_mw[at])
-    return hours[row], first + element, np.full(len(row), case), np.where(is_over, 1, -1), limit_mw, excess_mw[at]
+    excused_mw = excused_mw[hours, first : first + values_mw.shape[1]]
+    for direction, limit_mw in (1, high_mw), (-1, -low_mw):
+        at = row, element = np.nonzero(direction * values_mw > limit_mw + excused_mw)
+        cases, directions = np.full(len(row), case), np.full(len(row), direction)
+        yield hours[row], first + element, cases, directions, limit_mw[at], direction * values_mw[at]

@@ -4,14 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 
 from market.assembly import Market
+from market.hours import bus_factors
 from market.losses.curvature import Curvature
 from market.losses.linearised import Losses
 from market.losses.meter import LossMeter
 from market.lp.solver import Solution
 from market.model import Model
-from network.arrays import Flags, Floats
+from network.arrays import Floats
 
 MOST_ROUNDS = 30
 # For this many rounds the iteration aims closer than the tolerance asks, and also waits for the withdrawals to settle.
@@ -22,12 +24,14 @@ _FUSSY_ROUNDS = 14
 class Agreement:
     rounds: int
     error: float  # the greatest difference between a delivery factor used and that at the dispatch
-    fell_back: Flags  # by hour
+    methods: np.ndarray  # by hour: how its losses were measured
 
 
 def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], None]) -> tuple[Solution, Agreement]:
     """Leaves the model with linear losses under which the solution is optimal, so that its duals price it."""
     market, hours = model.market, len(model.market.hours)
+    if not market.has_marginal_losses:
+        return _iterate_withdrawals(model, meter)
     tolerance = market.inputs.settings.loss_tolerance
     curvature = Curvature(model.program, market, model.sites.injected)
     stiffness, fineness, last_move_mw = np.ones(hours), np.ones(hours), np.zeros_like(model.losses.anchor_mw)
@@ -64,7 +68,38 @@ def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], Non
     if _would_move(model, solution, plain):
         solution = plain
         error = abs(meter.measure(model.site_mw(plain)).gradient - gradient).max(axis=1)
-    return solution, Agreement(rounds, float(error.max()), meter.fell_back.copy())
+    return solution, Agreement(rounds, float(error.max()), meter.methods.copy())
+
+
+def _iterate_withdrawals(model: Model, meter: LossMeter) -> tuple[Solution, Agreement]:
+    """Average losses follow the bids that clear, and are a small share of them, so plain iteration settles."""
+    for rounds in range(1, MOST_ROUNDS + 1):
+        solution = model.solve()
+        found = meter.measure(model.site_mw(solution))
+        unsettled_mw = abs(found.withdrawal_mw - model.losses.withdrawal_mw).sum(axis=1)
+        if unsettled_mw.max() < 1e-7 or rounds == MOST_ROUNDS:
+            break
+        model.relinearise(found)
+    load_mw = found.withdrawal_mw.sum(axis=1) / max(model.market.inputs.settings.average_loss_factor, 1e-9)
+    return solution, Agreement(rounds, float((unsettled_mw / load_mw.clip(min=1)).max()), meter.methods)
+
+
+def at_scheduled_load(model: Model, solution: Solution) -> Losses:
+    """The losses against the reference that this solution gives, such that it stays optimal and no LMP changes."""
+    site_mw = model.site_mw(solution)
+    market, gradient = model.market.referenced_at(site_mw), model.losses.gradient
+    if market.has_marginal_losses:
+        # What was congestion at the new reference becomes energy, and so begins to bear losses.
+        limits, charged = model.enforced.limits, np.zeros_like(gradient)
+        for number, (old, new) in enumerate(zip(model.market.hours, market.hours, strict=True)):
+            priced = (
+                sp.csr_array((-solution.duals[model.enforced.rows] * (limits.hour == number))[None]) @ limits.weights
+            )
+            factors = bus_factors(old.topology, priced)[0]
+            charged[number, -len(factors) :] = old.reference.rebased(factors) - new.reference.rebased(factors)
+        is_marginal = abs(gradient).max(axis=1, keepdims=True) > 0
+        gradient = _folded(market, gradient, charged * is_marginal, _energy_prices(model, solution))
+    return Losses(site_mw, with_remainder(model.market, model.losses, site_mw), gradient)
 
 
 def _would_move(model: Model, solution: Solution, optimum: Solution) -> bool:
@@ -97,6 +132,7 @@ def _folded(market: Market, gradient: Floats, charged: Floats, energy: Floats) -
         marginal = own[-len(hour.stand_in) :]
         at_reference = hour.reference.offsets(marginal) @ hour.reference.members
         marginal[:] = (marginal - at_reference) / (1 - at_reference)
+        own[: -len(marginal)] /= 1 - at_reference[hour.topology.dc.from_bus]
     return folded
 
 

@@ -25,15 +25,20 @@ class Losses:
         return self.gradient[:, -self.withdrawal_mw.shape[1] :]
 
 
-def fixed_losses(market: Market) -> Losses:
-    """Those that no dispatch changes: none, or a share of demand."""
-    settings, grid, hours = market.inputs.settings, market.network.grid, len(market.hours)
-    demand_mw = np.array([hour.served_mw for hour in market.hours]).clip(min=0)
-    return Losses(
-        np.zeros((hours, market.site_count)),
-        demand_mw * settings.average_loss_factor * (settings.losses == "average"),
-        np.zeros((hours, len(grid.branches) + len(grid.buses))),
-    )
+def flat_losses(market: Market, site_mw: Floats | None = None) -> Losses:
+    """Those with no marginal part: none, or a share of the load in a dispatch."""
+    grid, hours = market.network.grid, len(market.hours)
+    site_mw = np.zeros((hours, market.site_count)) if site_mw is None else site_mw
+    withdrawal_mw = np.zeros((hours, len(grid.buses)))
+    if market.inputs.settings.losses == "average":
+        withdrawal_mw = np.array([average_losses_mw(market, hour, own_mw) for hour, own_mw in enumerate(site_mw)])
+    return Losses(site_mw, withdrawal_mw, np.zeros((hours, len(grid.branches) + len(grid.buses))))
+
+
+def average_losses_mw(market: Market, hour: int, site_mw: Floats) -> Floats:
+    """By bus."""
+    load_mw = market.hours[hour].served_mw.clip(min=0) + market.bid_load_mw(hour, site_mw)
+    return market.inputs.settings.average_loss_factor * load_mw
 
 
 def point_gradients(market: Market, hour: int) -> Sparse:

@@ -6,7 +6,7 @@ import numpy as np
 
 from market.assembly import Market
 from market.hours import Hour
-from market.losses.linearised import Losses, fixed_losses
+from market.losses.linearised import Losses, average_losses_mw, flat_losses
 from network.ac import AcNetwork
 from network.ac_island import AcState
 from network.arrays import Floats
@@ -24,11 +24,12 @@ class LossMeter:
         self._states: dict[int, AcState] = {}
         self._failures: Counter[tuple[int, str]] = Counter()  # by hour and method
         self.methods = np.full(len(market.hours), market.inputs.settings.losses, dtype=object)  # as last measured
-        self.fell_back = np.zeros(len(market.hours), bool)
 
     def measure(self, site_mw: Floats) -> Losses:
         """`site_mw` is hour x site."""
-        last = self._last or fixed_losses(self._market)
+        if not self._market.has_marginal_losses:
+            return flat_losses(self._market, site_mw)
+        last = self._last or flat_losses(self._market)
         withdrawal_mw, gradient = last.withdrawal_mw.copy(), last.gradient.copy()
         has_moved = (abs(site_mw - last.anchor_mw) > 1e-9).any(axis=1) | (self._last is None)
         for hour in np.flatnonzero(has_moved).tolist():
@@ -42,9 +43,8 @@ class LossMeter:
         injection_mw, held_mw = hour.injection_mw(site_mw), hour.direct_mw(site_mw)[: len(resistance)]
         held_loss_mw = at_ends(dc, resistance * held_mw**2)
         found = self._by_ac(number, hour, injection_mw - held_loss_mw) if settings.losses == "ac" else None
-        self.fell_back[number] = found is None and settings.losses == "ac"
-        if self.fell_back[number] and settings.loss_fallback == "average":
-            return settings.average_loss_factor * hour.served_mw.clip(min=0), np.zeros(len(held_mw) + len(dc.island))
+        if self.methods[number] == "average":
+            return average_losses_mw(market, number, site_mw), np.zeros(len(held_mw) + len(dc.island))
         if found is None:
             live_resistance = resistance * hour.is_live[dc.from_bus]
             found = dc_losses(dc, live_resistance, hour.reference, injection_mw - held_loss_mw)

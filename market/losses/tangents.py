@@ -5,44 +5,81 @@ short in the dispatch. Losses are convex, so more tangents close in on them and 
 """
 
 import numpy as np
+import scipy.sparse as sp
 
+from market.losses.linearised import Losses
 from market.losses.meter import LossMeter
 from market.lp.program import Role
 from market.lp.solver import Solution
 from market.model import Model
+from network.arrays import Flags, Floats, sparse
 
 _LEAST_MW = 0.05
+_UNDERSTATED = 0.003  # the share of an hour's losses by which a solution may understate them
 _MISPLACED = 0.1  # the share of an hour's losses that may be withdrawn at the wrong buses
 
 
 class Tangents:
-    def __init__(self, model: Model, meter: LossMeter, tolerance: float) -> None:
-        """`tolerance` is the share of an hour's losses by which a solution may understate them."""
-        self._model, self._meter, self._tolerance = model, meter, tolerance
-        self._withdrawal_mw = model.losses.withdrawal_mw
+    """A cut is on an island's balance, or on the sum of the areas', since one area's losses need not be convex."""
+
+    def __init__(self, model: Model, meter: LossMeter) -> None:
+        self._model, self._meter, market = model, meter, model.market
+        balance = np.arange(market.hours[0].balances.shape[0])
+        group = (balance - max(len(market.areas) - 1, 0)).clip(min=0)
+        in_hour = sparse(group, balance, 1.0, (group.max() + 1, len(balance)))
+        self._summed = sp.block_diag([in_hour] * len(market.hours), format="csr")  # group x balance row
+        self._hour = np.arange(len(market.hours)).repeat(in_hour.shape[0])  # by group
+        self._rows, self._groups = np.zeros(0, int), np.zeros(0, int)
 
     def withdraw_at(self, solution: Solution) -> bool:
         """Let the limits see the solution's losses where they arise, unless they nearly do. Says whether it did."""
         found = self._meter.measure(self._model.site_mw(solution))
-        moved_mw = abs(found.withdrawal_mw - self._withdrawal_mw).sum(axis=1)
+        moved_mw = abs(found.withdrawal_mw - self._model.enforced.withdrawal_mw).sum(axis=1)
         if (moved_mw <= _LEAST_MW + _MISPLACED * found.withdrawal_mw.sum(axis=1)).all():
             return False
-        self._withdrawal_mw = found.withdrawal_mw
         self._model.enforced.withdraw(found.withdrawal_mw)
         self._model.cover.relinearise(found)
         return True
 
     def add_at(self, solution: Solution) -> int:
-        """Returns their number."""
-        model, balance, program = self._model, self._model.balance, self._model.program
-        found = self._meter.measure(model.site_mw(solution))
-        body, needed_mw = balance.written(found)
-        balances = len(needed_mw) // len(found.withdrawal_mw)
-        losses_mw = found.withdrawal_mw.sum(axis=1).repeat(balances)
-        short_mw = needed_mw - body.value(solution.values)
+        """Cut off a solution that understates its losses. Returns the number of cuts."""
+        found = self._meter.measure(self._model.site_mw(solution))
+        body, needed_mw = self._model.balance.written(found)
+        short_mw = self._summed @ (needed_mw - body.value(solution.values))
+        losses_mw = found.withdrawal_mw.sum(axis=1)[self._hour]
         # Where energy is worth nothing, more losses cost nothing, and the room for them would serve as a dump.
-        rows = np.flatnonzero((short_mw > _LEAST_MW + self._tolerance * losses_mw) & (solution.duals[balance.rows] > 0))
-        room = balance.further_losses.columns[rows]
-        program.upper[room] = np.maximum(program.upper[room], np.maximum(losses_mw[rows] / 2, 2 * short_mw[rows]))
-        program.at_most(-1.0 * body[rows], -needed_mw[rows], Role.KEPT)
-        return len(rows)
+        is_dear = solution.duals[self._model.balance.rows] > 0
+        is_cut = (short_mw > _LEAST_MW + _UNDERSTATED * losses_mw) & (self._summed @ is_dear > 0)
+        self._add(found, is_cut, is_dear, np.maximum(losses_mw / 2, 2 * short_mw))
+        return int(is_cut.sum())
+
+    def move_to(self, losses: Losses, energy_prices: Floats) -> None:
+        """Linearise the balances at a dispatch. The tangent that they had becomes a cut.
+
+        `energy_prices` are by balance row.
+        """
+        model, program = self._model, self._model.program
+        is_dear = energy_prices > 0
+        self._add(model.losses, self._summed @ is_dear > 0, is_dear, losses.withdrawal_mw.sum(axis=1)[self._hour] / 2)
+        model.relinearise(losses)
+        is_negative = energy_prices < -0.01
+        program.upper[model.balance.further_losses.columns[is_negative]] = 0.0
+        is_closed = self._summed @ program.upper[model.balance.further_losses.columns] == 0
+        program.row_upper[self._rows[is_closed[self._groups]]] = np.inf
+
+        # AC losses are not quite convex, and no cut may pass above the losses that this dispatch really has.
+        at_dispatch = np.zeros(len(program.lower))
+        at_dispatch[model.sites.injected.columns] = losses.anchor_mw.ravel()
+        body, needed_mw = model.balance.written(losses)
+        spare_mw = self._summed @ (body.value(at_dispatch) - needed_mw)
+        reached = program.activity(at_dispatch)[self._rows] + spare_mw[self._groups]
+        program.row_upper[self._rows] = np.maximum(program.row_upper[self._rows], reached)
+
+    def _add(self, losses: Losses, is_cut: Flags, is_dear: Flags, room_mw: Floats) -> None:
+        """`is_dear` is by balance row, and the other two arrays are by group."""
+        balance, program, groups = self._model.balance, self._model.program, np.flatnonzero(is_cut)
+        body, needed_mw = balance.written(losses)
+        room = balance.further_losses.columns
+        program.upper[room] = np.maximum(program.upper[room], is_dear * ((is_cut * room_mw) @ self._summed))
+        rows = program.at_most(-1.0 * body.combined(self._summed[groups]), -self._summed[groups] @ needed_mw, Role.KEPT)
+        self._rows, self._groups = np.r_[self._rows, rows], np.r_[self._groups, groups]

@@ -34,6 +34,10 @@ class Linear:
         each = np.repeat(np.broadcast_to(np.ravel(factor), len(self)), np.diff(matrix.indptr))
         return Linear(sp.csr_array((matrix.data * each, matrix.indices, matrix.indptr), shape=matrix.shape))
 
+    def followed_by(self, other: "Linear") -> "Linear":
+        width = max(self.matrix.shape[1], other.matrix.shape[1])
+        return Linear(sp.vstack([self.widened(width), other.widened(width)], format="csr"))
+
     def combined(self, weights: Sparse) -> "Linear":
         """One weighted sum of the expressions for each row of `weights`."""
         return Linear(weights @ self.matrix)

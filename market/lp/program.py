@@ -17,7 +17,6 @@ class Role(IntEnum):
     PLAIN = 0
     LAZY = 1  # a row that seldom binds, and reaches the solver only once it is violated
     KEPT = 2  # its dual is read or its bounds change, so it reaches the solver as it is
-    CUT = 3  # both: kept as it is, but the solver may put it aside while it is slack
 
 
 class Program:
@@ -84,11 +83,16 @@ class Program:
 
     def activity(self, solution: Floats) -> Floats:
         """The value of every row."""
-        return np.concatenate([block.value(solution) for block in self._blocks])
+        values = self.padded(solution)
+        return np.concatenate([block.value(values) for block in self._blocks])
+
+    def padded(self, solution: Floats) -> Floats:
+        """An earlier solution, with zero in the columns that have been added since."""
+        return np.pad(solution, (0, len(self.lower) - len(solution)))
 
     def column_prices(self, duals: Floats) -> Floats:
         """What each column earns at these row duals."""
-        earned = np.zeros(len(self.lower))
+        earned, duals = np.zeros(len(self.lower)), np.pad(duals, (0, len(self.row_lower) - len(duals)))
         for block, first in zip(self._blocks, self._first_rows, strict=True):
             earned[: block.matrix.shape[1]] += duals[first : first + len(block)] @ block.matrix
         return earned

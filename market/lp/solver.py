@@ -9,13 +9,18 @@ import numpy as np
 
 from market.lp.presolve import presolve
 from market.lp.program import Program, Role
-from network.arrays import Floats, Ints
+from network.arrays import Flags, Floats, Ints
 
 Status = highspy.HighsModelStatus
 FEASIBLE_WITHIN = 2e-7
+TIGHT_WITHIN = 1e-6
 
 
-class Infeasible(Exception):
+class SolverError(RuntimeError):
+    """HiGHS gave no optimum."""
+
+
+class Infeasible(SolverError):
     """The bounds that a search has imposed contradict the rows."""
 
 
@@ -33,8 +38,7 @@ class Solution:
 class Solver:
     """Columns that are fixed when it is made stay so. Other bounds may narrow, and widen again to what they were."""
 
-    def __init__(self, program: Program, active: Ints | None = None) -> None:
-        """`active` lists lazy rows and cuts to start with. By default those are all the cuts."""
+    def __init__(self, program: Program, with_lazy_rows: bool = False) -> None:
         self.program = program
         self.highs: Any = highspy.Highs()  # its stubs lag behind it
         self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12)
@@ -48,10 +52,7 @@ class Solver:
         self._offset = np.zeros(0)  # by row in HiGHS: what its fixed columns come to
         self._seen_rewrites, self._seen_rows = len(program.rewrites), len(program.row_lower)
         self._add_columns(np.flatnonzero(~self._reduction.is_fixed))
-        wanted = program.row_role != Role.LAZY
-        if active is not None:
-            wanted &= program.row_role != Role.CUT
-            wanted[active] = True
+        wanted = (program.row_role != Role.LAZY) | with_lazy_rows
         self._add_rows(np.flatnonzero(wanted & ~self._reduction.is_needless))
 
     def set_options(self, **options: object) -> None:
@@ -61,6 +62,32 @@ class Solver:
     def solve(self, deadline: float = np.inf, nudged: bool = True) -> Solution:
         """One solve with the rows that HiGHS has. `deadline` is on the monotonic clock."""
         self.sync(nudged)
+        return self._optimum(deadline)
+
+    def marginal(self, optimum: Solution, column_shifts: Floats, row_shifts: Floats) -> Solution:
+        """How an optimum moves as bounds shift by an infinitesimal multiple of the shifts, and the duals then.
+
+        Each array of shifts has a row for lower bounds and one for upper. Only the bounds that the optimum reaches can
+        matter, so the others are dropped. No tolerance then hides a shift, as it would hide a small finite one.
+        """
+        self.sync(nudged=False)
+        values = self.program.padded(optimum.values)
+        activity = self.program.activity(values)
+        is_reached = np.minimum(activity - self.program.row_lower, self.program.row_upper - activity) < TIGHT_WITHIN
+        is_reached[: len(self._reduction.is_needless)] &= ~self._reduction.is_needless
+        self._activate(is_reached)
+
+        def cone(bounds: Floats, at: Floats, shifts: Floats) -> Floats:
+            room = np.array([at - bounds[0], bounds[1] - at])
+            return np.where(room < TIGHT_WITHIN, shifts, [[-np.inf], [np.inf]])
+
+        column_bounds = cone(self._column_state[:2], values[self.columns], column_shifts[:, self.columns])
+        row_bounds = cone(self._row_state, activity[self.rows] - self._offset, row_shifts[:, self.rows])
+        self._change(np.vstack([column_bounds, self._column_state[2]]), row_bounds)
+        found = self._optimum(np.inf)
+        return Solution(found.values - self._fixed, found.duals, optimum.cost)
+
+    def _optimum(self, deadline: float) -> Solution:
         status = self.run(deadline)
         for method in ("simplex", "ipm"):
             if status in (Status.kOptimal, Status.kModelEmpty, Status.kTimeLimit):
@@ -75,7 +102,7 @@ class Solver:
         if status == Status.kTimeLimit:
             raise OutOfTime
         if status not in (Status.kOptimal, Status.kModelEmpty):
-            raise RuntimeError(f"HiGHS ended with: {self.highs.modelStatusToString(status)}")
+            raise SolverError(f"HiGHS ended with: {self.highs.modelStatusToString(status)}")
         return self.solution()
 
     def run(self, deadline: float) -> Status:
@@ -92,20 +119,16 @@ class Solver:
         return Solution(values, duals, float(self.program.cost @ values))
 
     def activate_violated(self, values: Floats) -> int:
-        """Give HiGHS the lazy rows and cuts that `values` violates. Returns their number."""
+        """Give HiGHS the lazy rows that `values` violates. Returns their number."""
         program = self.program
         activity = program.activity(values)
         violated = np.maximum(activity - program.row_upper, program.row_lower - activity) > FEASIBLE_WITHIN
-        violated[self.rows] = False
-        self._add_rows(np.flatnonzero(violated))
-        return int(violated.sum())
+        return self._activate(violated)
 
-    def put_aside(self, values: Floats, slack: float) -> None:
-        """Take from HiGHS the cuts that have more than `slack` to spare."""
-        spare = (self.program.row_upper - self.program.activity(values))[self.rows]
-        aside = (self.program.row_role[self.rows] == Role.CUT) & (spare > slack)
-        self.highs.deleteRows(int(aside.sum()), np.flatnonzero(aside).astype(np.int32))
-        self.rows, self._offset, self._row_state = self.rows[~aside], self._offset[~aside], self._row_state[:, ~aside]
+    def _activate(self, is_wanted: Flags) -> int:
+        rows = np.setdiff1d(np.flatnonzero(is_wanted), self.rows)
+        self._add_rows(rows)
+        return len(rows)
 
     def sync(self, nudged: bool = True) -> None:
         program = self.program
@@ -117,20 +140,22 @@ class Solver:
         self._add_rows(new_rows[program.row_role[new_rows] != Role.LAZY])
         self._seen_rows = len(program.row_lower)
 
-        wanted = self._wanted_columns(self.columns, nudged)
-        changed = np.flatnonzero((wanted[:2] != self._column_state[:2]).any(axis=0)).astype(np.int32)
-        if len(changed):
-            self.highs.changeColsBounds(len(changed), changed, *wanted[:2, changed])
-        changed = np.flatnonzero(wanted[2] != self._column_state[2]).astype(np.int32)
-        if len(changed):
-            self.highs.changeColsCost(len(changed), changed, wanted[2, changed])
-        self._column_state = wanted
-        wanted = np.array([program.row_lower[self.rows], program.row_upper[self.rows]]) - self._offset
-        changed = np.flatnonzero((wanted != self._row_state).any(axis=0)).astype(np.int32)
-        if len(changed):
-            self.highs.changeRowsBounds(len(changed), changed, *wanted[:, changed])
-        self._row_state = wanted
+        row_bounds = np.array([program.row_lower[self.rows], program.row_upper[self.rows]]) - self._offset
+        self._change(self._wanted_columns(self.columns, nudged), row_bounds)
         self.highs.changeObjectiveOffset(float(program.cost @ self._fixed))
+
+    def _change(self, columns: Floats, rows: Floats) -> None:
+        """Tell HiGHS of the bounds and costs that differ from those that it holds."""
+        changed = np.flatnonzero((columns[:2] != self._column_state[:2]).any(axis=0)).astype(np.int32)
+        if len(changed):
+            self.highs.changeColsBounds(len(changed), changed, *columns[:2, changed])
+        changed = np.flatnonzero(columns[2] != self._column_state[2]).astype(np.int32)
+        if len(changed):
+            self.highs.changeColsCost(len(changed), changed, columns[2, changed])
+        changed = np.flatnonzero((rows != self._row_state).any(axis=0)).astype(np.int32)
+        if len(changed):
+            self.highs.changeRowsBounds(len(changed), changed, *rows[:, changed])
+        self._column_state, self._row_state = columns, rows
 
     def _wanted_columns(self, columns: Ints, nudged: bool) -> Floats:
         program, implied = self.program, self._reduction

@@ -6,28 +6,30 @@ from typing import Any
 import highspy
 import numpy as np
 
-from market.lp.program import Role
 from market.lp.solver import OutOfTime, Solver, Status
 from market.search.state import Search
 from network.arrays import Flags
 
 _REPORT_EVERY_S = 5.0
+_ENDED_WELL = (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit, Status.kInterrupt)
 
 
-def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, **options: object) -> bool:
+def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, aim: float = 1.0, **options: object) -> bool:
     """One search with the limits known so far. Says whether it saw them all, so that a repeat would find no more."""
     model, program, modes = search.model, search.model.program, search.model.storage.mode.columns
     is_whole = (must_run == search.must_run).all() and (may_run == search.may_run).all()
     known = len(program.row_lower), search.has_burnt.sum()
     search.restrict(must_run, may_run)
-    solver = Solver(program, np.flatnonzero((program.row_role == Role.LAZY) | (program.row_role == Role.CUT)))
+    solver = Solver(program, with_lazy_rows=True)
     solver.sync()
     whole = np.flatnonzero(np.isin(solver.columns, np.r_[search.columns.ravel(), modes[search.has_burnt]]))
     kinds = np.full(len(whole), highspy.HighsVarType.kInteger)
     solver.highs.changeColsIntegrality(len(whole), whole.astype(np.int32), kinds)
-    solver.set_options(**{"mip_rel_gap": 0.999 * search.wanted_gap, **options})
+    # HiGHS's relative gap would count the value of bids.
+    scale = abs(search.cost + search.bid_value) if search.best else 0.0
+    solver.set_options(mip_rel_gap=0.0, mip_abs_gap=max(0.99 * aim * search.wanted_gap * scale, 1e-6), **options)
     if search.best:
-        start = np.pad(search.best.solution.values, (0, len(program.lower) - len(search.best.solution.values)))
+        start = program.padded(search.best.solution.values)
         start[modes] = model.storage.direction(start) > 0
         solver.highs.setSolution(
             len(solver.columns), np.arange(len(solver.columns), dtype=np.int32), start[solver.columns]
@@ -35,10 +37,10 @@ def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, **option
     _watch(search, solver, stage, is_whole)
 
     status, info = solver.run(search.deadline), solver.highs.getInfo()
-    if is_whole and status != Status.kInfeasible:
-        proven = info.mip_dual_bound if len(whole) else info.objective_function_value
-        search.bound = max(search.bound, proven if len(whole) or status == Status.kOptimal else -np.inf)
-    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+    # After an error HiGHS reports a bound of zero.
+    if is_whole and info.valid and status in (_ENDED_WELL if len(whole) else (Status.kOptimal,)):
+        search.bound = max(search.bound, info.mip_dual_bound if len(whole) else info.objective_function_value)
+    if info.valid and info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         found = solver.solution()
         if found.cost < search.cost - 1e-9 * abs(found.cost):
             search.has_burnt |= model.storage.burning(found.values)
@@ -58,7 +60,7 @@ def _watch(search: Search, solver: Solver, stage: str, is_whole: bool) -> None:
     def look(event: Any) -> None:
         nonlocal reported
         cost, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound if is_whole else -np.inf
-        if cost - max(bound, search.bound) <= 0.999 * search.wanted_gap * abs(cost) < np.inf:
+        if search.gap_between(cost, max(bound, search.bound)) <= 0.999 * search.wanted_gap:
             event.interrupt()
         if time.monotonic() > reported + _REPORT_EVERY_S:
             reported = time.monotonic()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from market.lp.solver import Infeasible, Solution
+from market.lp.solver import Solution, SolverError
 from market.patterns import cheapest_pattern, is_workable
 from market.search.state import WHOLE_WITHIN, Search
 from market.shortages import shortage_cost
@@ -23,7 +23,7 @@ def dive_upward(search: Search, relaxed: Solution) -> None:
         search.restrict(must_run, search.may_run)
         try:
             search.latest = model.solver.solve(search.deadline)
-        except Infeasible:
+        except SolverError:
             break
         model.tighten(search.latest)
         shares = search.shares(search.latest)
@@ -55,7 +55,7 @@ def dive_by_size(search: Search, solution: Solution, probing: bool) -> None:
             search.restrict(*limits)
             try:
                 options[key] = (model.solver.solve(search.deadline), *limits)
-            except Infeasible:
+            except SolverError:
                 continue
             if not probing and shortage_cost(model, options[key][0]) <= shortage_cost(model, solution) + 1:
                 break
@@ -74,5 +74,9 @@ def rounded_up(search: Search, shares: Floats) -> Flags:
     if works.all():
         return on
     nearest = cheapest_pattern(market.units, np.where(on, -100.0 * shares - 1, 1.0), 0.0)
-    repaired = np.where(is_workable(market.units, nearest)[:, None], nearest, market.workable)
-    return np.where(works[:, None], on, repaired)
+    fewer_starts = cheapest_pattern(market.units, np.where(on, -100.0 * shares - 1, 1.0), 50.0 * on.shape[1])
+    likelier_hours = cheapest_pattern(market.units, 0.5 - shares, 0.0)
+    repaired = market.workable
+    for pattern in likelier_hours, fewer_starts, nearest, on:
+        repaired = np.where(is_workable(market.units, pattern)[:, None], pattern, repaired)
+    return repaired

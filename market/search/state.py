@@ -2,12 +2,15 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from market.decisions import Commitment, Dispatch, relative_gap
+from market.dispatch import dispatch
+from market.losses.meter import LossMeter
 from market.losses.tangents import Tangents
-from market.lp.solver import Infeasible, Solution
+from market.lp.solver import Solution, SolverError
 from market.model import Model
 from network.arrays import Flags, Floats
 
@@ -21,19 +24,18 @@ class Incumbent:
     solution: Solution
 
 
-def relative_gap(cost: float, bound: float) -> float:
-    return max(cost - bound, 0.0) / max(abs(cost), 1.0) if np.isfinite(cost) else np.inf
-
-
 class Search:
     def __init__(self, model: Model, deadline: float, wanted_gap: float, progress: Callable[[str], None]) -> None:
         self.model, self.deadline, self.wanted_gap, self._progress = model, deadline, wanted_gap, progress
         self.columns = model.resources.on.columns.reshape(model.units.shape)
         self.must_run, self.may_run = model.program.lower[self.columns] > 0, model.program.upper[self.columns] > 0
         self.has_burnt = np.zeros(len(model.storage.slots), bool)  # only there need storage's mode be whole
+        self.meter = LossMeter(model.market)
         self.tangents: Tangents | None = None
         self.bound = -np.inf
-        self.best: Incumbent | None = None
+        self.best: Incumbent | None = None  # by the search's own linear losses
+        self.winner: Commitment | None = None  # the cheapest by its dispatch
+        self._judged: dict[bytes, set[bytes]] = {}  # commitments, each with the storage directions that it was given
         self.latest: Solution | None = None  # of a relaxation, to round if time runs out
 
     @property
@@ -42,7 +44,14 @@ class Search:
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.cost, self.bound)
+        return self.gap_between(self.cost, self.bound)
+
+    @property
+    def bid_value(self) -> float:
+        return float(self.model.bids.value.value(self.best.solution.values)[0]) if self.best else 0.0
+
+    def gap_between(self, cost: float, bound: float) -> float:
+        return relative_gap(cost, bound, self.bid_value) if np.isfinite(cost) else np.inf
 
     @property
     def choices(self) -> int:
@@ -69,6 +78,8 @@ class Search:
 
     def try_out(self, on: Flags, deadline: float) -> None:
         """Dispatch a commitment under every limit, and keep it if it is the cheapest so far."""
+        if self.winner and on.tobytes() in self._judged and (on != self.winner.on).any():
+            return
         self.restrict(on, on)
         try:
             solution = self.model.solve(deadline, cutoff=self.cost)
@@ -76,14 +87,37 @@ class Search:
                 if solution.cost >= self.cost or not (self.tangents and self.tangents.add_at(solution)):
                     break
                 solution = self.model.solve(deadline, cutoff=self.cost)
-        except Infeasible:
+        except SolverError:
             return
         if solution.cost < self.cost - 1e-9 * abs(solution.cost):
             self.best = Incumbent(on, solution)
 
+    def commitment(self, on: Flags, solution: Solution) -> Commitment:
+        model, values = self.model, solution.values
+        return Commitment(
+            on, model.storage.direction(values), model.enforced.tight_keys(values), model.site_mw(solution)
+        )
+
+    def judge(self) -> Dispatch | None:
+        """Dispatch the best schedule with its own losses, and keep it if it wins. None if that is no news."""
+        if not self.best:
+            return None
+        candidate, market = self.commitment(self.best.on, self.best.solution), self.model.market
+        known = self._judged.setdefault(candidate.on.tobytes(), set())
+        if (directions := candidate.storage_direction[self.has_burnt].tobytes()) in known:
+            return None
+        known.add(directions)
+        found = dispatch(market, candidate, self._progress)
+        if market.has_variable_losses:
+            # Whatever the linear losses overstate this schedule's cost by, they may overstate the bound by too.
+            self.bound -= max(self.cost - found.total_cost, 0.0)
+        if not (self.winner and self.winner.dispatch) or found.total_cost < self.winner.dispatch.total_cost:
+            self.winner = replace(candidate, dispatch=found)
+        return found
+
     def report(self, stage: str, cost: float = np.inf, bound: float = -np.inf) -> None:
         cost, bound = min(cost, self.cost), max(bound, self.bound)
-        standing = f"best cost {cost:,.0f}, gap {relative_gap(cost, bound):.2%}"
+        standing = f"best cost {cost:,.0f}, gap {self.gap_between(cost, bound):.2%}"
         if not np.isfinite(cost):
             standing = f"no schedule yet, lower bound {bound:,.0f}"
         self._progress(f"{stage}: {standing}, {max(self.deadline - time.monotonic(), 0):,.0f} s left")

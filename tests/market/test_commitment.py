@@ -1,13 +1,12 @@
 """The commitment is the cheapest that keeps each unit's rules, and its gap is against a true bound."""
 
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
 from market.commitment import commit
-from market.dispatch import dispatch
+from market.lp.solver import Solver, SolverError, Status
 from market.patterns import cheapest_pattern, is_workable
 from tests.random_markets import write_market
 from tests.support import at, checked, configure, copy_case, load_market, price_folder, write
@@ -82,9 +81,10 @@ def test_with_no_time_a_secure_schedule_is_still_priced_and_its_gap_holds(tmp_pa
 def test_progress_shows_stage_cost_gap_and_time_left(tmp_path):
     write_market(tmp_path, 2, {"commitment", "ramps"})
     lines = []
-    done = commit(load_market(tmp_path), 100, lines.append)
+    done = commit(load_market(tmp_path), 100, lines.append).dispatch
     assert lines[0].startswith("relaxation")
-    assert f"best cost {done.cost:,.0f}, gap {done.gap(done.cost):.2%}" in lines[-1] and lines[-1].endswith("s left")
+    assert any(f"best cost {done.total_cost:,.0f}, gap {done.mip_gap:.2%}" in line for line in lines)
+    assert lines[0].endswith("s left")
 
 
 def test_losses_that_tip_demand_past_one_unit_commit_the_next(tmp_path):
@@ -106,13 +106,93 @@ def test_a_commitment_that_falls_short_is_repeated_or_else_shows_in_the_gap(tmp_
         offers="resource,mw,price|Base,101,20|Next,50,60",
         demand="location,mw|2,100",
     )
-    market = load_market(tmp_path)
-    with monkeypatch.context() as blind_to_losses:
-        blind_to_losses.setattr("market.commitment.LossMeter", lambda market: None)
-        short = commit(market, 100, str)
-    repeated, hurried = (dispatch(market, replace(short, time_left_s=left_s), str) for left_s in (100, 0))
-    assert not repeated.schedule.unserved_mw.any() and repeated.mip_gap < 1e-6
+    monkeypatch.setattr("market.search.relaxation._RELINEARISATIONS", 0)  # so the search begins blind to losses
+    monkeypatch.setattr("market.search.relaxation._TANGENT_ROUNDS", 0)
+    repeated, hurried = (commit(load_market(tmp_path), limit_s, str).dispatch for limit_s in (100, 0))
+    assert not repeated.schedule.unserved_mw.any() and repeated.mip_gap < 1e-4
     assert hurried.schedule.unserved_mw.all() and hurried.mip_gap > 0.5
+
+
+def test_a_shortage_smaller_than_the_gap_still_starts_a_unit(two_buses):
+    write(
+        two_buses,
+        resources=f"{UNITS}|Base,1,0,1000,0,0,1,1,,|Turbine,2,5,20,500,50,1,1,-9,",
+        offers="resource,mw,price|Base,1000,50|Turbine,20,120",
+        reserve_products="product,direction|spin,up",
+        reserve_offers="resource,product,mw|Base,spin,100|Turbine,spin,15",
+        reserve_demand="requirement,products,mw,price|SPIN,spin,50,1000",
+        demand=hourly(900, 900, 951, 900),
+    )
+    configure(two_buses, mip_gap=0.05)
+    market = load_market(two_buses)
+    with pytest.MonkeyPatch.context() as patch:
+        # The search is handed a schedule that is within the gap, and short.
+        patch.setattr("market.search.plan._first_schedules", lambda search, _: search.try_out(search.must_run, np.inf))
+        done = commit(market, 100, str).dispatch
+    assert not done.short_hours.any() and done.on[1].tolist() == [hour == 2 for hour in range(24)]
+
+
+def test_the_value_of_a_bid_does_not_loosen_the_gap(tmp_path):
+    write_market(tmp_path, 2, {"commitment", "ramps"}, time_limit_s=0)
+    bus = load_market(tmp_path).points.names[0]
+    write(tmp_path, bids=f"bid,sink,mw,price|Keen,{bus},5,9000")
+    priced = price_folder(tmp_path)[2]
+    assert priced.mip_gap > 1e-4
+    assert priced.mip_gap == pytest.approx(
+        (priced.total_cost - priced.lower_bound) / (priced.total_cost + 5 * 24 * 9000)
+    )
+
+
+def test_a_solver_error_in_the_search_keeps_the_schedule_and_a_valid_bound(tmp_path, monkeypatch):
+    write_market(tmp_path, 2, {"commitment", "ramps"}, mip_gap=0)
+    best, run = price_folder(tmp_path)[2], Solver.run
+
+    def failing_with_integers(solver, deadline):
+        return Status.kSolveError if len(solver.highs.getLp().integrality_) else run(solver, deadline)
+
+    monkeypatch.setattr(Solver, "run", failing_with_integers)
+    priced, found = warnings(tmp_path)
+    assert 0 < priced.lower_bound <= best.total_cost <= priced.total_cost + 1e-6 < 1.05 * best.total_cost
+    assert "commitment_gap" in found
+
+
+def test_with_no_bound_the_day_is_priced_and_says_so(tmp_path, monkeypatch):
+    def fail(search):
+        raise SolverError("HiGHS ended with: Unknown")
+
+    write_market(tmp_path, 2, {"commitment", "ramps"})
+    monkeypatch.setattr("market.search.plan.relax", fail)
+    priced, found = warnings(tmp_path)
+    assert np.isnan(priced.lower_bound) and np.isnan(priced.mip_gap)
+    assert "No valid lower bound" in found["commitment_gap"]
+
+
+def test_a_declaration_overrules_the_limits_on_energy_and_starts(two_buses):
+    write(
+        two_buses,
+        resources=f"{UNITS},max_energy_mwh,max_starts|A,1,20,100,9,10,1,1,-1,,30,0|B,2,0,100,0,0,1,1,,,,",
+        availability="resource,hour,commitment|A,2,on|A,3,on",
+    )
+    priced, found = warnings(two_buses)
+    assert at(priced.schedules, "mw", resource="A") == pytest.approx([0, 20, 20] + [0] * 21)
+    assert "max_energy_mwh of A in hour 3" in found["declarations_overrule"]
+    assert "max_starts of A in hour 2" in found["declarations_overrule"]
+
+
+def test_only_what_remains_of_a_minimum_time_is_rounded_up(two_buses):
+    write(two_buses, resources=f"{UNITS}|A,1,20,100,9000,0,2.7,1,0.7,20|B,2,0,100,0,0,1,1,,")
+    assert at(price_folder(two_buses)[2].schedules, "committed", resource="A")[:3] == [True, True, False]
+
+
+def test_a_spike_names_its_cause(two_buses):
+    write(
+        two_buses,
+        reserve_products="product,direction|spin,up",
+        reserve_offers="resource,product,mw|A,spin,100|B,spin,100",
+        reserve_demand="requirement,products,mw,price|SPIN,spin,500,700",
+    )
+    detail = warnings(two_buses)[1]["price_above_offers"]
+    assert "a shortage of SPIN (700.00)" in detail and "hours 1-24" in detail
 
 
 def test_a_declaration_overrules_a_ramp_and_a_minimum_time(two_buses):

@@ -7,9 +7,8 @@ import pytest
 
 from market.commitment import commit
 from market.dispatch import dispatch
-from market.limits.rows import no_keys
 from market.prices import aggregate_prices, nodal_prices
-from market.pricing import pricing_model
+from market.pricing import price, pricing_model
 from network.pandapower_net import to_pandapower
 from quality.audit import Day, audit
 from quality.verdict import digest
@@ -57,11 +56,12 @@ def test_a_price_lies_between_the_costs_of_a_little_less_and_a_little_more(tmp_p
 
     market = load_market(tmp_path)
     done = dispatch(market, commit(market, 0, str), str)
-    prices = pd.concat([each(market, done).prices for each in (nodal_prices, aggregate_prices)])
+    pricing = price(market, done)
+    prices = pd.concat([each(market, done, pricing).prices for each in (nodal_prices, aggregate_prices)])
     lmp = prices.astype({"location": str}).set_index(["location", "hour"])["lmp"]
-    model = pricing_model(market, done.on, done.losses, done.schedule, no_keys())
+    model = pricing_model(market.referenced_at(done.schedule.site_mw), done)
     bids, program = market.inputs.bids, model.program
-    rows = np.flatnonzero(bids["bid"].str.startswith("probe") & ~done.pricing.kept_ex_ante[bids["hour"] - 1])
+    rows = np.flatnonzero(bids["bid"].str.startswith("probe") & ~pricing.kept_ex_ante[bids["hour"] - 1])
     columns = model.bids.cleared[rows].columns
     program.is_kept[columns] = True
     model.solve()
