@@ -34,8 +34,11 @@ AUDIT_CHECKS = {
     "seams_clear": "Transfers balance each area, and attributions cover each GHG area's import.",
     "congestion_rent_agrees": "The congestion rent by settlement and by flows agrees to the cent.",
     "money_adds_up": "Settlements, make-whole payments, totals and the cost follow from quantities, prices and offers.",
+    "gap_follows_cost": "The lower bound is not above the total cost, and the gap is the one between them.",
 }
 
+# A tie that is shared unevenly is still an optimum, so it does not hold the day.
+AUDIT_WARNINGS = {"ties_shared": "Equal offers share their dispatch, and identical limits their shadow price."}
 
 NOTICE_CHECKS = {
     "unserved_demand": "All fixed demand is served.",
@@ -65,5 +68,5 @@ TREND_CHECKS = {
 
 CHECKS = (
     *(CheckSpec(name, "error", text) for name, text in (SUITE_CHECKS | AUDIT_CHECKS).items()),
-    *(CheckSpec(name, "warning", text) for name, text in (NOTICE_CHECKS | TREND_CHECKS).items()),
+    *(CheckSpec(name, "warning", text) for name, text in (AUDIT_WARNINGS | NOTICE_CHECKS | TREND_CHECKS).items()),
 )

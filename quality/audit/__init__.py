@@ -16,11 +16,12 @@ from quality.audit.fast_start import adjusted_cost_findings, least_average_costs
 from quality.audit.findings import Findings
 from quality.audit.limits import limit_findings
 from quality.audit.markets import bid_findings, reserve_findings, seam_findings
-from quality.audit.money import cost_findings, make_whole_findings, settlement_findings
+from quality.audit.money import cost_findings, gap_findings, make_whole_findings, settlement_findings
 from quality.audit.offers import is_storage, read_offers
 from quality.audit.places import read_hours
 from quality.audit.profit import profit_findings
-from quality.audit.schedules import read_solution, schedule_findings, solution_findings
+from quality.audit.schedules import read_solution, room_mw, schedule_findings, solution_findings
+from quality.audit.ties import equal_offer_findings, identical_limit_findings
 from quality.audit.weights import weight_findings
 
 _MOST_FINDINGS = 20
@@ -73,6 +74,11 @@ def audit(day: Day) -> dict[str, list[str]]:
             settlement_findings(day),
             cost_findings(day, offers(), runs(), dispatched()),
             make_whole_findings(day, offers(), runs(), dispatched()),
+        ),
+        "gap_follows_cost": lambda: gap_findings(day),
+        "ties_shared": lambda: chain(
+            equal_offer_findings(day, offers(), room_mw(day, offers(), runs(), dispatched())),
+            identical_limit_findings(day, hours(), cases()),
         ),
     }
     return {name: _findings(check) for name, check in checks.items()}

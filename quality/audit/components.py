@@ -7,7 +7,7 @@ import pandas as pd
 
 from quality.audit.cases import dispatched
 from quality.audit.day import Day
-from quality.audit.findings import PRICE_TOLERANCE, Findings, unequal
+from quality.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE, Findings, unequal
 from quality.audit.places import Hour, links, own_areas, parents
 
 
@@ -37,6 +37,7 @@ def component_findings(day: Day, hours: list[Hour]) -> Findings:
                 lambda h, b, what=label + part: f"the {what} component at bus {day.buses[b]} in hour {h + 1}",
             )
     yield from _delivery_factors(day, hours, marginal)
+    yield from _flat_losses(day, hours, marginal)
 
 
 def _resistance(day: Day, hour: Hour) -> np.ndarray:
@@ -48,8 +49,6 @@ def _resistance(day: Day, hour: Hour) -> np.ndarray:
 def _delivery_factors(day: Day, hours: list[Hour], marginal: np.ndarray) -> Findings:
     """They are 1 at the reference. DC ones are also worked out again from the flows."""
     settings, wanted, tolerance = day.inputs.settings, marginal.copy(), 1e-6
-    if settings.losses in ("none", "average"):
-        wanted[:] = 0.0
     for hour in hours:
         own, is_compared = wanted[hour.number], hour.is_live & day.is_published[: len(day.buses)]
         is_adjusted = day.is_external & (settings.external_losses == "tie_weighted")
@@ -64,6 +63,31 @@ def _delivery_factors(day: Day, hours: list[Hour], marginal: np.ndarray) -> Find
             own -= hour.island_sums(hour.reference * own) * is_compared
     yield from unequal(
         1 - marginal, 1 - wanted, tolerance, lambda h, b: f"the delivery factor of bus {day.buses[b]} in hour {h + 1}"
+    )
+
+
+def _flat_losses(day: Day, hours: list[Hour], marginal: np.ndarray) -> Findings:
+    """Under `average` and `none`, losses are a share of the load at live buses, and have no marginal part."""
+    settings, balances = day.inputs.settings, day.priced.bus_balances
+    method = day.priced.loss_methods.sort_values("hour")["method"].to_numpy()[:, None]
+    if settings.losses != "ac":
+        method = np.full_like(method, settings.losses)
+    is_flat = np.isin(method, ["average", "none"])
+    yield from unequal(
+        np.where(is_flat, 1 - marginal, 1.0),
+        np.ones(1),
+        1e-9,
+        lambda h, b: f"the delivery factor of bus {day.buses[b]} in hour {h + 1}",
+    )
+    if day.noticed("loss_convergence"):
+        return
+    load_mw = np.array([hour.physical_load_mw for hour in hours])
+    wanted_mw = np.where(method == "average", settings.average_loss_factor * load_mw, 0.0)
+    yield from unequal(
+        np.where(is_flat, day.by_bus(balances, "losses_mw"), 0.0),
+        wanted_mw,
+        MW_TOLERANCE,
+        lambda h, b: f"the loss withdrawn at bus {day.buses[b]} in hour {h + 1}",
     )
 
 

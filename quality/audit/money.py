@@ -10,6 +10,8 @@ from quality.audit.markets import bid_values, filled_mw
 from quality.audit.offers import Offers, is_storage, summed, used_mw
 from quality.audit.schedules import Solution
 
+_GAP_TOLERANCE = 2e-6
+
 
 def settlement_findings(day: Day) -> Findings:
     lines, bids, priced = day.priced.settlements, day.bids, day.priced
@@ -117,3 +119,20 @@ def make_whole_findings(day: Day, offers: Offers, runs: Runs, solution: Solution
             MONEY_TOLERANCE + 1e-9 * abs(wanted),
             lambda r, column=column: f"the make-whole {column} of {day.resources[r]}",
         )
+
+
+def gap_findings(day: Day) -> Findings:
+    """The gap is that of the published cost, over the cost without the value of bids."""
+    priced, bids = day.priced, day.inputs.bids
+    if not priced.mip_gap <= day.inputs.settings.mip_gap + _GAP_TOLERANCE and not day.noticed("commitment_gap"):
+        yield f"the gap is {priced.mip_gap:.6g}, and no warning says that it misses the one asked for"
+    if np.isnan(priced.lower_bound) and np.isnan(priced.mip_gap):
+        return
+    bound = np.array([priced.lower_bound])
+    yield from outside(bound, -np.inf, priced.total_cost, MONEY_TOLERANCE, lambda _: "the lower bound")
+    taken_mw, _ = filled_mw(bids, "bid", matching(bids, priced.cleared_bids, "bid")["mw"].to_numpy(float))
+    value = taken_mw @ bids["price"].where(bids["sink"] != "").fillna(0.0).to_numpy(float)
+    base = max(abs(priced.total_cost + value), 1.0)
+    wanted = (priced.total_cost - bound) / base
+    tolerance = _GAP_TOLERANCE * np.maximum(abs(wanted), 1.0) + MONEY_TOLERANCE / base
+    yield from unequal(np.array([priced.mip_gap]), wanted, tolerance, lambda _: "the gap")

@@ -108,6 +108,7 @@ def read_hours(day: Day) -> list[Hour]:
         dc_line_mw -= np.bincount(grid.dc_lines["from_bus"].to_numpy(int), line_mw[number], buses)
         load_mw = drawn_mw.clip(min=0)
         bid_load_mw = bought_mw[number] @ spread
+        weighed_mw = load_mw + bid_load_mw if inputs.settings.reference == "scheduled_load" else load_mw
         hours.append(
             Hour(
                 number,
@@ -117,7 +118,7 @@ def read_hours(day: Day) -> list[Hour]:
                 spread,
                 counted,
                 controlled,
-                _reference(day, flow.island, inputs.settings.reference, load_mw),
+                _reference(day, flow.island, inputs.settings.reference, weighed_mw),
                 _reference(day, flow.island, "load", load_mw),
                 drawn_mw * is_live,
                 load_mw * is_live + bid_load_mw,

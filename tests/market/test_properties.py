@@ -19,10 +19,12 @@ from tests.support import load_market, price_folder, price_market, read_estimate
 QUICK = {"mip_gap": 1, "time_limit_s": 0}
 STEP_MW = 0.01
 MIXES = [
-    *((seed, None, {}) for seed in range(6)),
-    (6, FEATURES, {"losses": "ac"}),
-    (7, FEATURES - {"shortages", "eligibility"}, {"losses": "dc"}),
-    (304, FEATURES - {"ties"}, {"losses": "none"}),  # a responding resource at a zone that an outage splits
+    *((seed, None, {}) for seed in range(2)),
+    (2, FEATURES - {"eligibility"}, {"rules": "miso"}),
+    (3, FEATURES - {"dc_line", "transformers", "shortages"}, {"rules": "nyiso"}),
+    (4, FEATURES - {"eligibility", "shortages"}, {"rules": "caiso"}),
+    (5, FEATURES - {"preset", "shortages"}, {"losses": "average"}),
+    (304, FEATURES - {"preset", "ties"}, {"losses": "none"}),
 ]
 mixes = pytest.mark.parametrize(("seed", "features", "settings"), MIXES, ids=[str(mix[0]) for mix in MIXES])
 

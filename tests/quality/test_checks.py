@@ -16,7 +16,7 @@ from tests.random_markets import write_market
 from tests.support import checked, copy_case, price_folder
 
 FEATURES = {"aggregates", "commitment", "ramps", "storage", "bids", "deployment", "all_contingencies", "constraints"}
-FEATURES |= {"areas", "ghg", "dc_line", "fast_start"}
+FEATURES |= {"areas", "ghg", "dc_line", "fast_start", "controlled_flows"}
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,9 @@ AUDITED = [
     ("congestion_rebuilt", "ex_ante_prices", "congestion", turned, "location_type == 'zone'"),
     ("congestion_rebuilt", "binding_constraints", "shadow_price", more, ""),
     ("congestion_rebuilt", "binding_constraints", "direction", turned, "shadow_price > 1"),
+    ("congestion_rebuilt", "binding_constraints", "ex_ante_shadow_price", more, ""),
     ("congestion_rebuilt", "flowgate_prices", "shadow_price", more, ""),
+    ("congestion_rebuilt", "flowgate_prices", "ex_ante_shadow_price", more, ""),
     ("components_consistent", "prices", "energy lmp", more, "location_type == 'bus'"),
     ("components_consistent", "prices", "loss", turned, "location_type == 'bus'"),
     ("components_consistent", "prices", "ghg lmp", more, "location_type == 'bus' and ghg == 0 and location == '1'"),
@@ -64,9 +66,14 @@ AUDITED = [
     ("flows_obey_limits", "cleared_bids", "mw", lambda mw: mw - 1, "bid == 'BuyFixed'"),
     ("flows_obey_limits", "dc_line_flows", "mw", turned, ""),
     ("flows_obey_limits", "binding_constraints", "flow_mw", more, ""),
+    ("flows_obey_limits", "branch_flows", "flow_mw", turned, ""),
+    ("flows_obey_limits", "branch_flows", "normal_mw", more, ""),
+    ("flows_obey_limits", "controlled_flows", "mw", more, ""),
     ("no_better_schedule", "ex_ante_prices", "lmp", lambda lmp: -500.0, "location == 'G1'"),
     ("no_better_schedule", "cleared_bids", "mw", lambda mw: 0.0, "bid == 'BuyFixed'"),
     ("pricing_obeys_offers", "fast_start_prices", "adjusted_price", more, "not committed"),
+    ("pricing_obeys_offers", "fast_start_prices", "up_to_mw", more, ""),
+    ("pricing_obeys_offers", "schedules", "pricing_mw", lambda mw: mw + 500, ""),
     ("reserves_clear", "reserve_prices", "price", more, "cleared_mw > 0"),
     ("reserves_clear", "reserve_awards", "mw", more, ""),
     ("seams_clear", "transfers", "mw", lambda mw: mw - 2, ""),
@@ -75,6 +82,9 @@ AUDITED = [
     ("congestion_rent_agrees", "settlements", "congestion", turned, ""),
     ("money_adds_up", "settlements", "total", more, ""),
     ("money_adds_up", "hourly_totals", "residual_loss", turned, ""),
+    ("money_adds_up", "hourly_totals", "surplus_charge", more, ""),
+    ("money_adds_up", "make_whole", "payment", more, ""),
+    ("money_adds_up", "make_whole", "revenue", more, ""),
 ]
 VALIDATED = [
     ("rows_complete", "prices", "hour", lambda hour: 1, ""),
@@ -91,7 +101,8 @@ def test_the_day_as_it_was_priced_passes(day):
 
 
 def test_every_error_has_a_corruption():
-    assert {each[0] for each in AUDITED} == set(AUDIT_CHECKS)
+    elsewhere = {"gap_follows_cost", "ac_losses_rebuilt"}  # in the test files beside this one
+    assert {each[0] for each in AUDITED} | elsewhere == set(AUDIT_CHECKS)
     assert {each[0] for each in VALIDATED} == set(SUITE_CHECKS)
 
 

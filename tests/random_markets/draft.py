@@ -22,6 +22,7 @@ class Draft:
         self.buses = list(range(1, self.core + 1))
         self.bus_facts = defaultdict(dict)
         self.branches, self.dc_lines, self.load_mw = [], [], {}
+        self.windings, self.reactive_mvar = [], 999
         self.tables = defaultdict(list)
         self.places = list(self.buses)  # where resources, demand and bids may sit
 

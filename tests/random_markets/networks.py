@@ -92,3 +92,31 @@ def constraints(market):
     market.add("constraint_terms", constraint="PLACE", location=market.pick([*market.places, "G1", "G2"]))
     market.add("flowgates", flowgate="GATE", constraint="NOMOGRAM", weight=0.4)
     market.add("flowgates", flowgate="GATE", constraint=branches[2], weight=0.6)
+
+
+def twins(market):
+    """Two identical circuits, and two equal lines in series, all of which fill up."""
+    rating = market.between(10, 30, 0)
+    line = {"x": 0.1, "r": 0.01, "normal": rating, "emergency": rating * market.pick([1, 2])}
+    start, end = market.some(range(1, market.core + 1), 2)
+    for _ in range(2):
+        market.add_branch(start, end, **line)
+    (start, end), middle = market.some(range(1, market.core + 1), 2), market.add_bus()
+    market.add_branch(start, middle, **line)
+    market.add_branch(middle, end, **line)
+
+
+def three_winding(market):
+    """It takes a PSS/E file, which is written without taps and DC lines."""
+    if not market.dc_lines and "transformers" not in market.features:
+        market.windings = market.some(range(1, market.core + 1), 3)
+
+
+def reactive_limits(market):
+    market.reactive_mvar = market.between(5, 40, 0)
+
+
+def preset(market):
+    """The defaults of the market's `rules`, in place of whatever was drawn."""
+    for key in "losses", "reference", "external_losses", "fast_start", "offline_fast_start":
+        market.settings.pop(key, None)

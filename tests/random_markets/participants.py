@@ -124,3 +124,70 @@ def shortages(market):
         row["mw"] = round(row["mw"] * {short: 4, long: 0.05}.get(row["hour"], 1), 2)
     min_mw = round(0.25 * sum(market.load_mw.values()))
     market.add_resource("Nuclear", market.pick(market.places), min_mw + 10, (5, 15), min_mw=min_mw, commitment="on")
+
+
+def turbines(market):
+    """Fast-start units that are mostly too dear to run."""
+    market.settings |= {"fast_start": market.chance(0.8), "offline_fast_start": market.chance(0.8)}
+    for name in "T1", "T2":
+        min_mw, hot = market.pick([8, 20]), market.between(100, 600, 0)
+        unit = market.add_resource(name, market.pick(market.places), 20, (40, 90), min_mw=min_mw, fast_start=True)
+        unit |= {"min_gen_cost": min_mw * market.price(40, 90), "startup_cost": hot}
+        unit |= {"min_down_h": market.pick([1, 3]), "initial_h": market.pick([None, -1, -9, 1])}
+        unit |= {"startup_mw": market.pick([None, min_mw]), "cold_after_h": 6, "cold_startup_cost": 2 * hot}
+
+
+def fractions(market):
+    for unit in market.tables["resources"]:
+        if unit.get("min_mw", 0) > 0:
+            unit |= {"min_up_h": market.pick([0, 0.5, 1.5, 2.2]), "min_down_h": market.pick([0, 0.5, 1.5, 3.3])}
+            if unit.get("initial_h"):
+                unit["initial_h"] *= market.pick([0.3, 0.75, 1.1])
+
+
+def daily_limits(market):
+    for unit in market.tables["resources"]:
+        if market.chance(0.3):
+            unit["max_energy_mwh"] = round(unit["max_mw"] * market.between(1, 14))
+        if unit.get("min_mw", 0) > 0 and market.chance(0.6):
+            unit["max_starts"] = market.pick([0, 1, 1, 2])
+
+
+def equal_offers(market):
+    """A smaller copy of a unit, and a bid at the price of its first step."""
+    unit = market.pick(market.tables["resources"][:6])
+    steps = [offer for offer in market.tables["offers"] if offer["resource"] == unit["resource"]]
+    market.add("resources", resource="Copy", location=unit["location"], max_mw=unit["max_mw"] / 2)
+    for step in steps:
+        market.add("offers", resource="Copy", mw=step["mw"] / 2, price=step["price"])
+    market.add("bids", bid="Match", source=unit["location"], mw=15, price=steps[0]["price"])
+
+
+def deliverable_reserves(market):
+    """Cheap reserve from storage and from units that are off, where it may be hard to deliver."""
+    if not market.tables["reserve_products"]:
+        reserves(market)
+    offered = {(offer["resource"], offer["product"]) for offer in market.tables["reserve_offers"]}
+    for product in market.tables["reserve_products"]:
+        product["sustain_h"] = market.pick([None, 0.25, 2])
+        for unit in market.tables["resources"]:
+            if unit.get("min_mw") and (unit["resource"], product["product"]) not in offered:
+                offer = {"mw": 30, "price": market.price(0, 2), "offline_mw": 30 * (product["direction"] == "up")}
+                market.add("reserve_offers", resource=unit["resource"], product=product["product"], **offer)
+
+
+def close_call(market):
+    """Two hours in which the fleet is about full, and two units that may run in those alone."""
+    hours = market.hours[market.pick(range(1, 20)) :][:2]
+    fleet_mw = sum(unit["max_mw"] for unit in market.tables["resources"])
+    for hour in hours:
+        rows = [row for row in market.tables["demand"] if row["hour"] == hour]
+        scale = market.between(0.8, 1.02, 3) * fleet_mw / sum(row["mw"] for row in rows)
+        for row in rows:
+            row["mw"] = round(row["mw"] * scale, 2)
+    for name in "Spare1", "Spare2":
+        min_mw, startup_cost = market.between(5, 30, 0), market.pick([100, 1000, 20000])
+        unit = market.add_resource(name, market.pick(market.places), 40, (40, 120), min_mw=min_mw, commitment="off")
+        unit |= {"min_gen_cost": min_mw * market.price(40, 120), "startup_cost": startup_cost}
+        for hour in hours:
+            market.add("availability", resource=name, hour=hour, commitment="economic")

@@ -80,3 +80,26 @@ def loop_flows(market):
         day = market.day - timedelta(back)
         for hour in range(1, len(interval_starts(day, TIME_ZONE)) + 1):
             market.add(f"loop_flows/{day}", source=source, sink=sink, hour=hour, mw=market.between(-10, 40))
+
+
+def shared_buses(market):
+    by_load = {row["location"] for row in market.tables["locations"] if str(row.get("weights")).endswith("_load")}
+    for member in market.tables["members"]:
+        if member["location"] in by_load and market.chance():
+            member["weight"] = market.between(0.1, 1, 2)
+
+
+def external_load(market):
+    for bus in market.buses:
+        if market.bus_facts.get(bus, {}).get("external"):
+            market.add_demand(bus, market.between(5, 20))
+
+
+def located_areas(market):
+    """Locations that name their area, and transfers that name a location."""
+    names = sorted({facts["area"] for facts in market.bus_facts.values() if "area" in facts})
+    for location in market.tables["locations"] if names else []:
+        if market.chance(0.7 if location["type"] == "scheduling_point" else 0.2):
+            location["area"] = market.pick(names)
+    for transfer in market.tables["transfers"]:
+        transfer["location"] = market.pick([None, *market.places, *market.names("locations", "location")])
