@@ -23,6 +23,7 @@ class Balance:
         imports = sparse(ends, np.arange(len(table)), [[-1.0], [1.0]], (hours * count, len(table)))
         self._imported = self.transfers.combined(imports)
         self.further_losses = program.add_variables(0.0, np.zeros(hours * count), kept=True)  # opened by tangents
+        self.loss_cuts = np.zeros(0, int)
         body, needed_mw = self.written(losses)
         self.rows = program.add_rows(needed_mw, body - self.further_losses, needed_mw, Role.KEPT)
 

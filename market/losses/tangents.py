@@ -15,6 +15,7 @@ from market.model import Model
 from network.arrays import Flags, Floats, sparse
 
 _LEAST_MW = 0.05
+_WORTHLESS = 1e-3  # $/MWh
 _UNDERSTATED = 0.003  # the share of an hour's losses by which a solution may understate them
 _MISPLACED = 0.1  # the share of an hour's losses that may be withdrawn at the wrong buses
 
@@ -29,7 +30,7 @@ class Tangents:
         in_hour = sparse(group, balance, 1.0, (group.max() + 1, len(balance)))
         self._summed = sp.block_diag([in_hour] * len(market.hours), format="csr")  # group x balance row
         self._hour = np.arange(len(market.hours)).repeat(in_hour.shape[0])  # by group
-        self._rows, self._groups = np.zeros(0, int), np.zeros(0, int)
+        self._groups = np.zeros(0, int)  # by cut
 
     def withdraw_at(self, solution: Solution) -> bool:
         """Let the limits see the solution's losses where they arise, unless they nearly do. Says whether it did."""
@@ -48,32 +49,36 @@ class Tangents:
         short_mw = self._summed @ (needed_mw - body.value(solution.values))
         losses_mw = found.withdrawal_mw.sum(axis=1)[self._hour]
         # Where energy is worth nothing, more losses cost nothing, and the room for them would serve as a dump.
-        is_dear = solution.duals[self._model.balance.rows] > 0
+        is_dear = self._energy_prices(solution) > _WORTHLESS
         is_cut = (short_mw > _LEAST_MW + _UNDERSTATED * losses_mw) & (self._summed @ is_dear > 0)
         self._add(found, is_cut, is_dear, np.maximum(losses_mw / 2, 2 * short_mw))
         return int(is_cut.sum())
 
-    def move_to(self, losses: Losses, energy_prices: Floats) -> None:
-        """Linearise the balances at a dispatch. The tangent that they had becomes a cut.
-
-        `energy_prices` are by balance row.
-        """
-        model, program = self._model, self._model.program
-        is_dear = energy_prices > 0
+    def move_to(self, losses: Losses, near: Solution) -> None:
+        """Linearise the balances at a dispatch, whose prices are like those of `near`. Their old tangent stays as a cut."""
+        model, program, energy_prices = self._model, self._model.program, self._energy_prices(near)
+        is_dear = energy_prices > _WORTHLESS
         self._add(model.losses, self._summed @ is_dear > 0, is_dear, losses.withdrawal_mw.sum(axis=1)[self._hour] / 2)
         model.relinearise(losses)
-        is_negative = energy_prices < -0.01
+        is_negative = energy_prices < -_WORTHLESS
         program.upper[model.balance.further_losses.columns[is_negative]] = 0.0
         is_closed = self._summed @ program.upper[model.balance.further_losses.columns] == 0
-        program.row_upper[self._rows[is_closed[self._groups]]] = np.inf
+        program.row_upper[model.balance.loss_cuts[is_closed[self._groups]]] = np.inf
 
         # AC losses are not quite convex, and no cut may pass above the losses that this dispatch really has.
         at_dispatch = np.zeros(len(program.lower))
         at_dispatch[model.sites.injected.columns] = losses.anchor_mw.ravel()
         body, needed_mw = model.balance.written(losses)
         spare_mw = self._summed @ (body.value(at_dispatch) - needed_mw)
-        reached = program.activity(at_dispatch)[self._rows] + spare_mw[self._groups]
-        program.row_upper[self._rows] = np.maximum(program.row_upper[self._rows], reached)
+        reached = program.activity(at_dispatch)[model.balance.loss_cuts] + spare_mw[self._groups]
+        program.row_upper[model.balance.loss_cuts] = np.maximum(program.row_upper[model.balance.loss_cuts], reached)
+
+    def _energy_prices(self, solution: Solution) -> Floats:
+        """By balance row. Where a cut binds, it bears the price."""
+        balance = self._model.balance
+        known = balance.loss_cuts < len(solution.duals)
+        by_cuts = np.bincount(self._groups[known], -solution.duals[balance.loss_cuts[known]], len(self._hour))
+        return solution.duals[balance.rows] + by_cuts @ self._summed
 
     def _add(self, losses: Losses, is_cut: Flags, is_dear: Flags, room_mw: Floats) -> None:
         """`is_dear` is by balance row, and the other two arrays are by group."""
@@ -82,4 +87,4 @@ class Tangents:
         room = balance.further_losses.columns
         program.upper[room] = np.maximum(program.upper[room], is_dear * ((is_cut * room_mw) @ self._summed))
         rows = program.at_most(-1.0 * body.combined(self._summed[groups]), -self._summed[groups] @ needed_mw, Role.KEPT)
-        self._rows, self._groups = np.r_[self._rows, rows], np.r_[self._groups, groups]
+        balance.loss_cuts, self._groups = np.r_[balance.loss_cuts, rows], np.r_[self._groups, groups]

@@ -67,11 +67,10 @@ def _first_schedules(search: Search, relaxed: Solution) -> None:
 def _take_over_losses(search: Search, latest: Dispatch, winning: Dispatch) -> None:
     """Linearise at the winning dispatch, so that the search sees its true cost, and go on from its commitment."""
     assert search.best
-    prices = search.best.solution.duals[search.model.balance.rows]
     for each in [winning] if latest is winning else [latest, winning]:
         losses = search.meter.measure(each.schedule.site_mw)
         if search.tangents:
-            search.tangents.move_to(losses, prices)
+            search.tangents.move_to(losses, search.best.solution)
         else:
             search.model.relinearise(losses)
     search.best = None

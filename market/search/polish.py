@@ -137,7 +137,9 @@ def _hourly_loss(model: Model, on: Flags, solution: Solution, at_best: bool = Fa
     on = on & (not at_best)
     program, units, steps = model.program, model.units, model.units.steps
     priced = np.zeros_like(solution.duals)
-    shared = np.r_[model.balance.rows, model.cover.rows, model.enforced.rows, model.reserves.rows]
+    shared = np.r_[
+        model.balance.rows, model.balance.loss_cuts, model.cover.rows, model.enforced.rows, model.reserves.rows
+    ]
     shared = shared[shared < len(priced)]
     priced[shared] = solution.duals[shared]
     worth = program.column_prices(priced) - program.cost

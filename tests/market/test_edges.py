@@ -19,7 +19,7 @@ EDGES = {
     "bids alone": ({"demand": "location,mw", "bids": "bid,sink,mw,price|Mill,2,150,35"}, {}, 35),
     "everything off": ({"availability": "resource,commitment|A,off|B,off"}, {}, 10000),
     "everything off, with losses": ({"availability": "resource,commitment|A,off|B,off"}, {"losses": "ac"}, 10000),
-    "offers above the value of lost load": ({}, {"value_of_lost_load": 30}, 30),
+    "offers above the value of lost load": ({"demand": "location,mw|2,110"}, {"value_of_lost_load": 30}, 30),
     "huge numbers": (
         {"resources": f"{UNITS}|A,1,0,1e9|B,2,1,1e9", "offers": "resource,mw,price|A,1e9,1e-7|B,1e9,1e6"},
         {},
