@@ -5,13 +5,12 @@ import pandapower as pp
 import pandapower.networks
 import pytest
 
-from market.losses.meter import LossMeter
 from network.ac import AcNetwork
 from network.ac_island import AcState
 from network.pandapower_net import to_pandapower, voltage_control
 from tests.network.raw import raw_text
 from tests.network.test_files import grid_of
-from tests.support import at, copy_case, load_market, price_market, write
+from tests.support import at, checked, copy_case, price_folder, write
 
 
 @pytest.fixture(scope="module")
@@ -96,11 +95,8 @@ def test_an_hour_drops_the_limits_before_it_falls_back(tmp_path):
         offers="resource,mw,price|A,3000,20",
         demand="location,hour,mw|2,,100|2,2,400|2,3,1200",
     )
-    market = load_market(tmp_path)
-    priced, meter = price_market(market), LossMeter(market)
+    inputs, grid, priced = price_folder(tmp_path)
     assert at(priced.hourly_totals, "losses_mw", hour=1) == pytest.approx([3.306], abs=0.002)
-    supplied_mw = np.zeros((24, market.site_count))
-    supplied_mw[:, market.points.resource_site[0]] = at(priced.schedules, "mw")
-    meter.measure(supplied_mw)
-    assert meter.methods[:4].tolist() == ["ac", "ac_without_reactive_limits", "dc", "ac"]
-    assert np.flatnonzero(meter.fell_back).tolist() == [2]
+    assert at(priced.loss_methods, "method")[:4] == ["ac", "ac_without_reactive_limits", "dc", "ac"]
+    verdict = checked(tmp_path, inputs, grid, priced)
+    assert verdict.passed and {"reactive_limits_ignored", "loss_fallback"} <= {check.name for check in verdict.warnings}
