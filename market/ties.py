@@ -27,7 +27,7 @@ def solve_for_prices(model: Model) -> tuple[Solution, Solution, Flags]:
     model.enforced.add_reached(optimum.values)
     optimum = replace(optimum, values=model.program.padded(optimum.values))
     way = np.full((len(model.market.hours), len(model.market.cell_sites)), _RAISED)
-    priced = replace(optimum, duals=np.pad(optimum.duals, (0, len(model.program.row_lower) - len(optimum.duals))))
+    priced = replace(optimum, duals=model.program.padded_duals(optimum.duals))
     for _ in range(_MOST_ROUNDS):
         try:
             move = model.solver.marginal(optimum, *_shifts(model, way))

@@ -91,10 +91,9 @@ def at_scheduled_load(model: Model, solution: Solution) -> Losses:
     if market.has_marginal_losses:
         # What was congestion at the new reference becomes energy, and so begins to bear losses.
         limits, charged = model.enforced.limits, np.zeros_like(gradient)
+        shadow_price = -model.program.padded_duals(solution.duals)[model.enforced.rows]
         for number, (old, new) in enumerate(zip(model.market.hours, market.hours, strict=True)):
-            priced = (
-                sp.csr_array((-solution.duals[model.enforced.rows] * (limits.hour == number))[None]) @ limits.weights
-            )
+            priced = sp.csr_array((shadow_price * (limits.hour == number))[None]) @ limits.weights
             factors = bus_factors(old.topology, priced)[0]
             charged[number, -len(factors) :] = old.reference.rebased(factors) - new.reference.rebased(factors)
         is_marginal = abs(gradient).max(axis=1, keepdims=True) > 0

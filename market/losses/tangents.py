@@ -55,7 +55,7 @@ class Tangents:
         return int(is_cut.sum())
 
     def move_to(self, losses: Losses, near: Solution) -> None:
-        """Linearise the balances at a dispatch, whose prices are like those of `near`. Their old tangent stays as a cut."""
+        """Linearise the balances at a dispatch, whose prices are like those of `near`. The old tangent stays."""
         model, program, energy_prices = self._model, self._model.program, self._energy_prices(near)
         is_dear = energy_prices > _WORTHLESS
         self._add(model.losses, self._summed @ is_dear > 0, is_dear, losses.withdrawal_mw.sum(axis=1)[self._hour] / 2)
@@ -76,9 +76,9 @@ class Tangents:
     def _energy_prices(self, solution: Solution) -> Floats:
         """By balance row. Where a cut binds, it bears the price."""
         balance = self._model.balance
-        known = balance.loss_cuts < len(solution.duals)
-        by_cuts = np.bincount(self._groups[known], -solution.duals[balance.loss_cuts[known]], len(self._hour))
-        return solution.duals[balance.rows] + by_cuts @ self._summed
+        duals = self._model.program.padded_duals(solution.duals)
+        by_cuts = np.bincount(self._groups, -duals[balance.loss_cuts], len(self._hour))
+        return duals[balance.rows] + by_cuts @ self._summed
 
     def _add(self, losses: Losses, is_cut: Flags, is_dear: Flags, room_mw: Floats) -> None:
         """`is_dear` is by balance row, and the other two arrays are by group."""

@@ -90,9 +90,12 @@ class Program:
         """An earlier solution, with zero in the columns that have been added since."""
         return np.pad(solution, (0, len(self.lower) - len(solution)))
 
+    def padded_duals(self, duals: Floats) -> Floats:
+        return np.pad(duals, (0, len(self.row_lower) - len(duals)))
+
     def column_prices(self, duals: Floats) -> Floats:
         """What each column earns at these row duals."""
-        earned, duals = np.zeros(len(self.lower)), np.pad(duals, (0, len(self.row_lower) - len(duals)))
+        earned, duals = np.zeros(len(self.lower)), self.padded_duals(duals)
         for block, first in zip(self._blocks, self._first_rows, strict=True):
             earned[: block.matrix.shape[1]] += duals[first : first + len(block)] @ block.matrix
         return earned

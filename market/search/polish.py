@@ -136,12 +136,11 @@ def _hourly_loss(model: Model, on: Flags, solution: Solution, at_best: bool = Fa
     """
     on = on & (not at_best)
     program, units, steps = model.program, model.units, model.units.steps
-    priced = np.zeros_like(solution.duals)
+    priced = np.zeros(len(program.row_lower))
     shared = np.r_[
         model.balance.rows, model.balance.loss_cuts, model.cover.rows, model.enforced.rows, model.reserves.rows
     ]
-    shared = shared[shared < len(priced)]
-    priced[shared] = solution.duals[shared]
+    priced[shared] = program.padded_duals(solution.duals)[shared]
     worth = program.column_prices(priced) - program.cost
     price = model.sites.injected.value(worth).reshape(units.shape[1], -1).T[model.market.points.resource_site]
 
