@@ -64,7 +64,7 @@ class Hour:
 
     def in_balances(self, at: Footprint, by_bus: Floats | float = 1.0) -> Floats:
         """Balance x place: the part of a MW there that counts in each balance, with each bus weighted by `by_bus`."""
-        parts = (self.balances.multiply(by_bus) @ at.spread.T).toarray()
+        parts = (at.spread @ (self.balances.toarray() * by_bus).T).T
         assigned = np.flatnonzero(at.area >= 0)
         whole = parts[: self.area_count, assigned].sum(axis=0)
         parts[: self.area_count, assigned] = 0.0

@@ -16,6 +16,7 @@ class Balance:
         settings = market.inputs.settings
         self._bid_loss_factor = settings.average_loss_factor if commits and settings.losses == "average" else 0.0
         self._program, self._market, self._injected = program, market, injected
+        self._site_gradients = [site_gradients(market, hour) for hour in range(len(market.hours))]
         table, hours, count = market.inputs.transfers, len(market.hours), market.hours[0].balances.shape[0]
         self.transfers = program.add_variables(0.0, table["limit_mw"].to_numpy(float), nudge=NUDGE)
         first = (table["hour"].to_numpy(int) - 1) * count
@@ -39,7 +40,7 @@ class Balance:
             share = hour.in_balances(hour.sites)
             # A DC line carries power as any branch does, and no area counts it as its own.
             share[np.ix_(is_area, market.dc_line_sites)] = 0.0
-            site_marginal = site_gradients(market, number) @ losses.gradient[number]
+            site_marginal = self._site_gradients[number] @ losses.gradient[number]
             lost = hour.lost_in_balances(hour.sites, losses.marginal[number], site_marginal)
             lost[:, market.points.load_sites] -= self._bid_loss_factor * share[:, market.points.load_sites]
             blocks.append(sp.csr_array(share - lost))

@@ -74,7 +74,7 @@ def add_reserves(program: Program, market: Market, units: Units, variables: Unit
     upward, downward = np.flatnonzero(up), np.flatnonzero(~up)
     up_mw, down_mw = (online[rows].summed(slot[rows], len(on)) for rows in (upward, downward))
     up_mwh, down_mwh = ((sustain_h * online)[rows].summed(slot[rows], len(on)) for rows in (upward, downward))
-    program.at_most(online - offered_mw * on[slot], role=Role.LAZY)
+    program.at_most(online - offered_mw * on[slot], role=Role.CUT)
     program.at_most((output + up_mw - units.top_mw * on)[np.unique(slot[up])])
     program.at_most((units.min_mw * on + down_mw - output)[np.unique(slot[~up])])
     offline = _offline_awards(program, market, units, variables)

@@ -22,7 +22,7 @@ def presolve(program: Program) -> Reduction:
     """Turn rows with one free column into bounds, and find the rows that cannot be violated."""
     lower = np.where(program.is_kept, -np.inf, program.lower)
     upper = np.where(program.is_kept, np.inf, program.upper)
-    rows = np.flatnonzero(program.row_role <= Role.LAZY)
+    rows = np.flatnonzero(program.row_role != Role.KEPT)
     matrix = program.matrix(rows)
     is_needless = np.zeros(len(program.row_lower), bool)
     while True:

@@ -17,6 +17,7 @@ class Role(IntEnum):
     PLAIN = 0
     LAZY = 1  # a row that seldom binds, and reaches the solver only once it is violated
     KEPT = 2  # its dual is read or its bounds change, so it reaches the solver as it is
+    CUT = 3  # a lazy row that only tightens the relaxation: every whole solution keeps it anyway
 
 
 class Program:

@@ -14,6 +14,7 @@ from network.arrays import Flags, Floats, Ints
 Status = highspy.HighsModelStatus
 FEASIBLE_WITHIN = 2e-7
 TIGHT_WITHIN = 1e-6
+_EAGER = Role.PLAIN, Role.KEPT
 
 
 class SolverError(RuntimeError):
@@ -38,7 +39,8 @@ class Solution:
 class Solver:
     """Columns that are fixed when it is made stay so. Other bounds may narrow, and widen again to what they were."""
 
-    def __init__(self, program: Program, with_lazy_rows: bool = False) -> None:
+    def __init__(self, program: Program, lazy_rows: Ints | None = None) -> None:
+        """`lazy_rows` are given to HiGHS from the start."""
         self.program = program
         self.highs: Any = highspy.Highs()  # its stubs lag behind it
         self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12)
@@ -52,7 +54,9 @@ class Solver:
         self._offset = np.zeros(0)  # by row in HiGHS: what its fixed columns come to
         self._seen_rewrites, self._seen_rows = len(program.rewrites), len(program.row_lower)
         self._add_columns(np.flatnonzero(~self._reduction.is_fixed))
-        wanted = (program.row_role != Role.LAZY) | with_lazy_rows
+        wanted = np.isin(program.row_role, _EAGER)
+        if lazy_rows is not None:
+            wanted[lazy_rows] = True
         self._add_rows(np.flatnonzero(wanted & ~self._reduction.is_needless))
 
     def set_options(self, **options: object) -> None:
@@ -137,7 +141,7 @@ class Solver:
         self._add_columns(new_columns)
         self._rewrite()
         new_rows = np.arange(self._seen_rows, len(program.row_lower))
-        self._add_rows(new_rows[program.row_role[new_rows] != Role.LAZY])
+        self._add_rows(new_rows[np.isin(program.row_role[new_rows], _EAGER)])
         self._seen_rows = len(program.row_lower)
 
         row_bounds = np.array([program.row_lower[self.rows], program.row_upper[self.rows]]) - self._offset

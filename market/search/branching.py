@@ -6,6 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from market.lp.program import Role
 from market.lp.solver import OutOfTime, Solver, Status
 from market.search.state import Search
 from network.arrays import Flags
@@ -20,7 +21,7 @@ def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, aim: flo
     is_whole = (must_run == search.must_run).all() and (may_run == search.may_run).all()
     known = len(program.row_lower), search.has_burnt.sum()
     search.restrict(must_run, may_run)
-    solver = Solver(program, with_lazy_rows=True)
+    solver = Solver(program, np.r_[np.flatnonzero(program.row_role == Role.LAZY), model.solver.rows])
     solver.sync()
     whole = np.flatnonzero(np.isin(solver.columns, np.r_[search.columns.ravel(), modes[search.has_burnt]]))
     kinds = np.full(len(whole), highspy.HighsVarType.kInteger)
