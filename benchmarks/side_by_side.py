@@ -39,7 +39,8 @@ def price(name: str, root: Path, day: str) -> tuple[Measured, float]:
     with duckdb.connect(root / "published" / "prices.duckdb", read_only=True) as db:
         [(cost, gap)] = db.execute("SELECT total_cost, mip_gap FROM publications").fetchall()
         warnings = [check for (check,) in db.execute("SELECT name FROM checks WHERE NOT passed").fetchall()]
-    print(f"{name:14} dayahead {run.seconds:7.1f} s {run.gib:5.2f} GiB  cost {cost:,.0f}  gap {gap:.3%}", *warnings)
+    proven = "no valid bound" if gap is None else f"gap {gap:.3%}"
+    print(f"{name:14} dayahead {run.seconds:7.1f} s {run.gib:5.2f} GiB  cost {cost:,.0f}  {proven}", *warnings)
     stages = stage_seconds(root)
     stages["start-up and Dagster"] = run.seconds - sum(stages.values())
     print(" " * 15 + ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in stages.items()), flush=True)
