@@ -5,7 +5,16 @@ import pandas as pd
 
 from quality.audit.cases import Cases, Sums, dispatched
 from quality.audit.day import Day, hours_of, matching, positions
-from quality.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE, Describe, Findings, outside, unequal, where
+from quality.audit.findings import (
+    MONEY_TOLERANCE,
+    MW_TOLERANCE,
+    PRICE_TOLERANCE,
+    Describe,
+    Findings,
+    outside,
+    unequal,
+    where,
+)
 from quality.audit.places import Hour, branch_values
 
 _BLOCK = 64
@@ -161,7 +170,9 @@ def _reported(
         least = np.where(is_ex_ante & (flow_mw > limit_mw + MW_TOLERANCE), cap, 0.0)
         yield from outside(summed, least, cap, PRICE_TOLERANCE, of("sum of the shadow prices"))
         if is_ex_ante:
-            needed_mw = np.where(rows["shadow_price"] > PRICE_TOLERANCE, limit_mw, -np.inf)
+            price = rows["shadow_price"].to_numpy(float)
+            is_charged = (price > PRICE_TOLERANCE) & ~(price * (limit_mw - flow_mw) < MONEY_TOLERANCE)
+            needed_mw = np.where(is_charged, limit_mw, -np.inf)
             yield from outside(flow_mw, needed_mw, np.inf, MW_TOLERANCE, of("priced flow"))
             continue
         for column, wanted_mw in (

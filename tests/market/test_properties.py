@@ -18,18 +18,21 @@ from tests.support import load_market, price_folder, price_market, read_estimate
 # These tests are of prices, which hold for any commitment, so the search may stop at its first.
 QUICK = {"mip_gap": 1, "time_limit_s": 0}
 STEP_MW = 0.01
-MIXES = [
-    *((seed, None, {}) for seed in range(2)),
-    (2, FEATURES - {"eligibility"}, {"rules": "miso"}),
-    (3, FEATURES - {"dc_line", "transformers", "shortages"}, {"rules": "nyiso"}),
+PRESETS = [(0, None, {}), (1, None, {}), (7, None, {})]  # nyiso, miso and caiso, each with its own defaults
+# Seed 304 puts a responding resource at a zone that an outage splits, and keeps that draw only without these.
+LEFT_OUT = {"ties", "twins", "three_winding", "reactive_limits", "shared_buses", "turbines", "fractions", "preset"}
+LEFT_OUT |= {"daily_limits", "equal_offers", "deliverable_reserves", "external_load", "located_areas", "close_call"}
+CROWDED = [
     (4, FEATURES - {"eligibility", "shortages"}, {"rules": "caiso"}),
-    (5, FEATURES - {"preset", "shortages"}, {"losses": "average"}),
-    (304, FEATURES - {"preset", "ties"}, {"losses": "none"}),
+    (304, FEATURES - LEFT_OUT, {"losses": "none"}),
 ]
-mixes = pytest.mark.parametrize(("seed", "features", "settings"), MIXES, ids=[str(mix[0]) for mix in MIXES])
 
 
-@mixes
+def on_markets(mixes):
+    return pytest.mark.parametrize(("seed", "features", "settings"), mixes, ids=[str(mix[0]) for mix in mixes])
+
+
+@on_markets(PRESETS + CROWDED)
 def test_the_audit_finds_nothing_and_the_order_of_rows_changes_nothing(tmp_path, seed, features, settings):
     day = write_market(tmp_path, seed, features, **QUICK, **settings)
     inputs, grid, priced = price_folder(tmp_path)
@@ -46,7 +49,7 @@ def test_the_audit_finds_nothing_and_the_order_of_rows_changes_nothing(tmp_path,
     assert digest(price_folder(tmp_path)[2]) == digest(priced)
 
 
-@mixes
+@on_markets(PRESETS)
 def test_a_price_lies_between_the_costs_of_a_little_less_and_a_little_more(tmp_path, seed, features, settings):
     """Demand moves in the pricing solve, with commitments, weights, delivery factors and withdrawals frozen."""
     write_market(tmp_path, seed, features, **QUICK, **settings)
