@@ -83,7 +83,7 @@ def room_mw(day: Day, offers: Offers, runs: Runs, solution: Solution) -> dict[st
         "shutdown_mw": applying(last_hour & ramped, own("shutdown_mw") - output_mw - up_mw),
         "startup_mw with its offline awards": applying(~day.committed, own("startup_mw") - up_mw),
         "output with its GHG attributions": produced_mw - solution.summed_mw(solution.attributions),
-        "max_energy_mwh": applying(np.True_, own("max_energy_mwh") - produced_mw.cumsum(axis=0)),
+        "max_energy_mwh": own("max_energy_mwh") - produced_mw.cumsum(axis=0),
         "energy_mwh": applying(is_storage(day), most_mwh - stored_mwh - refilled_mwh),
         "least stored energy": applying(is_storage(day), stored_mwh - least_mwh),
         "stored energy with its up awards": applying(is_storage(day), stored_mwh - solution.sustained_mwh(up)),
@@ -108,7 +108,7 @@ def solution_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) 
     names = day.resources
     running = (abs(solution.output_mw) > MW_TOLERANCE) & ~offers.may_run
     yield from where(running, lambda h, r: f"{names[r]} runs in hour {h + 1} without being committed")
-    overruled, is_short = may_be_overruled(day, offers, runs), np.bool_(day.noticed("storage_shortfall"))
+    overruled, is_short = may_be_overruled(day, offers, runs), is_storage(day) & day.noticed("storage_shortfall")
     is_obliged = (offers.declared == "on").any(axis=0) | runs.was_on[0] | is_storage(day)
     excused = dict.fromkeys(("ramp_up_mw", "ramp_down_mw", "startup_mw", "shutdown_mw"), overruled)
     excused["max_energy_mwh"] = overruled | (is_obliged & day.noticed("declarations_overrule"))

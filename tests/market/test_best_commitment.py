@@ -8,10 +8,7 @@ import pytest
 from tests.random_markets import draw_market, write_draft
 from tests.support import price_folder
 
-TINY = [
-    (0, {"reserves"}, {"losses": "dc"}),
-    (1, {"generator_contingencies", "bids"}, {}),
-]
+TINY = [(0, {"reserves", "generator_contingencies", "bids"}, {"losses": "dc"})]
 
 
 def every_commitment(root, market):

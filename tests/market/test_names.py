@@ -1,6 +1,5 @@
 """Given the commitments, names change no price."""
 
-import numpy as np
 import pytest
 
 from tests.random_markets import FEATURES, draw_market, renamed, write_draft
@@ -33,5 +32,6 @@ def test_other_names_give_the_same_prices(tmp_path, seed, rules):
     market = draw_market(seed, features, rules=rules) if rules else draw_market(seed, features - {"preset"})
     for view, before, after in prices_under_both_names(tmp_path, market):
         assert before.index.equals(after.index)
-        # Delivery factors are settled only to within the loss tolerance.
-        np.testing.assert_allclose(after, before, rtol=1e-3 if rules else 0, atol=1e-4, err_msg=view)
+        # Delivery factors are settled only to within the loss tolerance, and they multiply the hour's energy price.
+        allowed = 1e-4 + (1e-3 * before.abs().groupby("hour").transform("max") if rules else 0.0)
+        assert ((after - before).abs() <= allowed).all(), view
