@@ -1,111 +1,85 @@
-"""The assets that read the market folder. A function's name is its asset's, and its parameters name those upstream."""
+"""The assets that read the market folder."""
 
-from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date
 
-from assets.arrival import fingerprint
-from assets.day_run import DayRun, Made
+from dagster import AssetExecutionContext, MaterializeResult, asset
+
+from assets.files import fingerprint
+from assets.resources import MarketRun, StillChanging, materialised, stage
+from assets.sources import days_before
+from dayahead import stages
+from dayahead.stages import FlowsWithFiles, InputsWithHistory, WeightsWithEstimates
 from inputs.day import DayInputs
 from inputs.folder import read_day
-from inputs.history import with_history
-from inputs.measurements import Measurements, read_estimates, read_loop_flows
-from inputs.references import check_references
-from market.unscheduled import UnscheduledFlows
-from market.unscheduled import unscheduled_flows as average_flows
-from market.weights import Weights, location_weights
-from network.files import read_grid
 from network.grid import Grid
-from publication.read import end_states
 
 
-class StillChanging(Exception):
-    """A file was written while it was being read."""
-
-
-@dataclass(frozen=True)
-class Start:
-    """The inputs with the state in which the day begins, and the revision of the day before that gave it."""
-
-    inputs: DayInputs
-    previous_revision: int | None
-
-
-@dataclass(frozen=True)
-class Weighed:
-    weights: Weights
-    estimates: Measurements
-
-
-@dataclass(frozen=True)
-class Averaged:
-    flows: UnscheduledFlows
-    file_hashes: dict[str, str]
-
-
-def market_inputs(run: DayRun) -> Made:
+@asset(group_name="inputs")
+@stage
+def market_inputs(context: AssetExecutionContext, run: MarketRun) -> MaterializeResult[DayInputs]:
     """Settings, offers, bids, demand and every other table of the day, merged and validated."""
-    before = fingerprint(run.root, run.day)
+    day = date.fromisoformat(context.partition_key)
+    before = fingerprint(run.root, day)
     try:
-        inputs = read_day(run.root, run.day)
+        inputs = read_day(run.root, day)
     finally:
         # Also after a refusal: half a file is no fault of the input.
-        if fingerprint(run.root, run.day) != before:
-            raise StillChanging(f"The files of {run.day} changed while they were read. Run again once they are whole.")
-    return Made(
-        inputs,
-        {
-            "hours": inputs.hours,
-            "resources": len(inputs.resources),
-            "bids": inputs.bids["bid"].nunique(),
-            "peak_demand_mw": inputs.demand.groupby("hour")["mw"].sum().max(),
-            "files": sorted(inputs.file_hashes),
-            "notes": list(inputs.notes),
-        },
-    )
+        if fingerprint(run.root, day) != before:
+            raise StillChanging(f"The files of {day} changed while they were read. Run again once they are whole.")
+    metadata = {
+        "hours": len(inputs.periods),
+        "resources": len(inputs.resources),
+        "bids": inputs.bids["bid"].nunique(),
+        "peak_demand_mw": inputs.demand.groupby("hour")["mw"].sum().max(),
+        "files": sorted(inputs.file_hashes),
+        "notes": list(inputs.notes),
+    }
+    return materialised(inputs, metadata)
 
 
-def network_model(run: DayRun, market_inputs: DayInputs) -> Made:
-    """The network in force on the day. Every bus and branch that a table names is in it."""
-    grid = read_grid(market_inputs.network_path)
-    buses = grid.buses.index[~grid.buses["is_internal"]]
-    check_references(market_inputs, buses, grid.branches.index)
-    counts = {"buses": len(buses), "branches": len(grid.branches), "dc_lines": len(grid.dc_lines)}
-    return Made(grid, {"file": market_inputs.network_path.name, **counts})
+@asset(group_name="network")
+@stage
+def network_model(run: MarketRun, market_inputs: DayInputs) -> MaterializeResult[Grid]:
+    """The network in force on the day, imported from its file. Every bus and branch that a table names is in it."""
+    grid = stages.read_network(market_inputs)
+    counts = {"buses": sum(~grid.buses["is_internal"]), "branches": len(grid.branches), "dc_lines": len(grid.dc_lines)}
+    return materialised(grid, {"file": market_inputs.network_path.name, **counts})
 
 
-def initial_state(run: DayRun, market_inputs: DayInputs) -> Made:
+@asset(group_name="inputs", deps=[days_before("end_states", 1, 1)])
+@stage
+def initial_state(run: MarketRun, market_inputs: DayInputs) -> MaterializeResult[InputsWithHistory]:
     """Each resource's hours on or off, output and stored energy at midnight: from the published day before, if any."""
-    day_before = run.day - timedelta(days=1)
-    ended = end_states(run.root, day_before) if market_inputs.settings.initial_state == "previous_day" else None
-    if ended is None:
-        return Made(Start(market_inputs, None), {"source": "the inputs"})
-    revision, states = ended
-    return Made(Start(with_history(market_inputs, states), revision), {"source": f"{day_before}, revision {revision}"})
+    start = stages.read_history(run.root, market_inputs)
+    source = f"the day before, revision {start.previous_revision}" if start.previous_revision else "the inputs"
+    units_on = (start.inputs.resources["initial_h"] > 0).sum()
+    return materialised(start, {"source": source, "units_on": units_on})
 
 
-def weights(run: DayRun, market_inputs: DayInputs, network_model: Grid) -> Made:
+@asset(group_name="inputs", deps=[days_before("state_estimate", 7, 7)])
+@stage
+def weights(run: MarketRun, market_inputs: DayInputs, network_model: Grid) -> MaterializeResult[WeightsWithEstimates]:
     """Each bus's weight in each hub, zone and interface. Load weights are from the estimate of seven days before."""
-    estimates = read_estimates(run.root, run.day, market_inputs.settings)
-    found = location_weights(market_inputs, network_model, estimates)
-    return Made(
-        Weighed(found, estimates),
-        {
-            "locations": found.table["location"].nunique(),
-            "source_days": sorted(found.table["source_day"].dropna().drop_duplicates().dt.strftime("%Y-%m-%d")),
-            "warnings": [notice.detail for notice in found.notices],
-        },
-    )
+    found = stages.read_weights(run.root, market_inputs, network_model)
+    table = found.weights.table
+    metadata = {
+        "locations": table["location"].nunique(),
+        "source_days": sorted(table["source_day"].dropna().drop_duplicates().dt.strftime("%Y-%m-%d")),
+        "warnings": [notice.detail for notice in found.weights.notices],
+    }
+    return materialised(found, metadata)
 
 
-def unscheduled_flows(run: DayRun, market_inputs: DayInputs, network_model: Grid) -> Made:
+@asset(group_name="inputs", deps=["loop_flows"])  # the window of days is a setting: see graph.py
+@stage
+def unscheduled_flows(
+    run: MarketRun, market_inputs: DayInputs, network_model: Grid
+) -> MaterializeResult[FlowsWithFiles]:
     """Expected loop flow: the rolling mean of the measured flows, on peak and off peak apart."""
-    history = read_loop_flows(run.root, run.day, market_inputs.settings)
-    flows = average_flows(market_inputs, network_model, history)
-    return Made(
-        Averaged(flows, dict(history.file_hashes)),
-        {
-            "paths": len(flows.table[["source", "sink"]].drop_duplicates()),
-            "files_read": len(history.file_hashes),
-            "warnings": [notice.detail for notice in flows.notices],
-        },
-    )
+    found = stages.read_unscheduled_flows(run.root, market_inputs, network_model)
+    metadata = {
+        "paths": len(found.flows.table[["source", "sink"]].drop_duplicates()),
+        "files_read": len(found.file_hashes),
+        "warnings": [notice.detail for notice in found.flows.notices],
+    }
+    return materialised(found, metadata)

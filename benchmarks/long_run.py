@@ -13,7 +13,7 @@ import duckdb
 from measure import DAYAHEAD, FIRST_DAY, make_market, measure
 from side_by_side import stage_seconds
 
-from publication.schema import TABLES
+from publication.store.schema import TABLES
 
 FIRST = date.fromisoformat(FIRST_DAY)
 

@@ -24,10 +24,10 @@ MARKETS = {
 }
 STAGES = {
     "reading": ("market_inputs", "network_model", "initial_state", "weights", "unscheduled_flows"),
-    "network": ("shift_factors", "market_model"),
+    "network": ("topology", "market_model"),
     "commitment": ("commitment",),
-    "dispatch": ("dispatch",),
-    "prices": ("nodal_prices", "aggregate_prices", "settlement"),
+    "dispatch": ("dispatch", "pricing"),
+    "prices": ("shift_factors", "delivery_factors", "nodal_prices", "aggregate_prices", "settlement"),
     "checks": ("checks",),
     "publication": ("publication",),
 }

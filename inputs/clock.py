@@ -24,7 +24,7 @@ def parse_day(text: str, time_zone: str) -> date:
     typed = unicodedata.normalize("NFKC", text).strip().lower()
     if typed in _RELATIVE_DAYS:
         return datetime.now(ZoneInfo(time_zone)).date() + timedelta(_RELATIVE_DAYS[typed])
-    days = sorted(readings(typed))
+    days = sorted(possible_days(typed))
     if len(days) == 1:
         return days[0]
     if days:
@@ -34,13 +34,14 @@ def parse_day(text: str, time_zone: str) -> date:
     raise InputError(Fault("command line", problem, remedy))
 
 
-def readings(text: str) -> set[date]:
+def possible_days(text: str) -> set[date]:
     """Every day that the text can stand for."""
+    # Not dateutil, which guesses: it reads 07/08/2026 as July 8, and completes 2026-07 with today's day of the month.
     typed = re.sub(r"[t ]00?:00(:00(\.0+)?)?$", "", text.lower())
     typed = re.sub(r"(?<=\d)(st|nd|rd|th)\b( of\b)?", "", typed)
     typed = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", typed)
     parts = re.findall(r"[0-9]+|[a-z]+|[^\s,./_\u2010-\u2015-]", typed)
-    weekday = _place(parts[0], _WEEKDAYS) if parts else None
+    weekday = _ordinal(parts[0], _WEEKDAYS) if parts else None
     parts = parts[1:] if weekday else parts
     if len(parts) != 3:
         return set()
@@ -53,14 +54,14 @@ def readings(text: str) -> set[date]:
     return {day for day in days if weekday in (None, day.isoweekday())}
 
 
-def _place(word: str, names: str) -> int | None:
+def _ordinal(word: str, names: str) -> int | None:
     """Which of the names, from 1, a word spells out or abbreviates."""
     return next((n for n, name in enumerate(names.split(), 1) if len(word) >= 3 and name.startswith(word)), None)
 
 
 def _date(year: str, month: str, day: str) -> date | None:
     try:
-        found = date(int(year), _place(month, _MONTHS) or int(month), int(day))
+        found = date(int(year), _ordinal(month, _MONTHS) or int(month), int(day))
     except (ValueError, OverflowError):
         return None
     return found if found.year in _YEARS else None

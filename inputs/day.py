@@ -1,12 +1,16 @@
 """One operating day's inputs, merged and validated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from inputs.periods import Periods
 from inputs.settings import Settings
+from inputs.tables.merge import group_numbers
+from inputs.tables.schemas import TABLES
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class DayInputs:
 
     day: date
     settings: Settings
-    interval_starts: pd.DatetimeIndex  # one an hour, in the market's time zone
+    periods: Periods  # as read, the day's hours
     network_path: Path
     file_hashes: dict[str, str]  # SHA-256 by path within the market folder, of every file read
     notes: tuple[str, ...]  # harmless oddities, such as an ignored column
@@ -51,6 +55,21 @@ class DayInputs:
     controlled_flows: pd.DataFrame  # share, offset_mw and election_mw default to 0
     has_transfers: bool  # a transfers table exists, even an empty one, so each area balances alone
 
-    @property
-    def hours(self) -> int:
-        return len(self.interval_starts)
+
+def in_shorter_periods(inputs: DayInputs, parts: int) -> DayInputs:
+    """The same day with each period cut into `parts`, in each of which the period's rows hold.
+
+    The `hour` column then numbers the shorter periods from 1. Every value keeps its unit: MW, MW per hour for ramps,
+    $ per hour for min_gen_cost, and hours for times.
+    """
+    periods, tables = inputs.periods.split(parts), {}
+    for name, table in TABLES.items():
+        rows = getattr(inputs, name)
+        if not table.hourly or rows.empty:
+            continue
+        source = np.repeat(np.arange(len(rows)), parts)
+        period = (rows["hour"].to_numpy()[source] - 1) * parts + np.tile(np.arange(1, parts + 1), len(rows))
+        key = group_numbers(rows, table.key)
+        order = np.lexsort((source, period, key[source]))
+        tables[name] = rows.take(source[order]).assign(hour=period[order]).reset_index(drop=True)
+    return replace(inputs, periods=periods, **tables)

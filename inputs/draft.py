@@ -7,16 +7,17 @@ from pathlib import Path
 import pandas as pd
 
 from inputs.cells.frame import empty_frame
-from inputs.clock import hours_in, interval_starts
+from inputs.clock import hours_in
 from inputs.day import DayInputs
-from inputs.errors import Fault, InputError
+from inputs.errors import InputError
 from inputs.findings import Findings
 from inputs.layout import DayFiles, day_files
+from inputs.periods import Periods
 from inputs.reader import Reader
 from inputs.references import Names, check_names
 from inputs.rules import apply_rules
 from inputs.settings import SETTINGS_FILE, Settings, draft_settings
-from inputs.tables.merge import by_hour, refuse_24_hours, refuse_missing_hours, rows_in_force
+from inputs.tables.merge import expand_hours, refuse_24_hours, refuse_missing_hours, rows_in_force
 from inputs.tables.model import Table
 from inputs.tables.schemas import TABLES
 
@@ -40,7 +41,7 @@ class Draft:
         return DayInputs(
             day=self.day,
             settings=self.settings,
-            interval_starts=interval_starts(self.day, self.settings.time_zone),
+            periods=Periods.hours_of(self.day, self.settings.time_zone),
             network_path=self.files.network,
             file_hashes=dict(sorted(self.file_hashes.items())),
             notes=tuple(dict.fromkeys(notes)),
@@ -67,7 +68,7 @@ def draft_day(root: Path, day: date, findings: Findings) -> Draft:
         if table.required and name not in (*files.standing, *files.daily, *files.doubtful):
             unreadable.add(name)
             remedy = f"Put it beside market.toml or in days/{day}."
-            findings.faults.append(Fault(f"{name}.csv", "This table is needed, and there is none.", remedy))
+            findings.add(f"{name}.csv", "This table is needed, and there is none.", remedy)
         rows = _read_table(table, files, reader, day, hours)
         if rows is None:
             unreadable.add(name)
@@ -79,6 +80,7 @@ def draft_day(root: Path, day: date, findings: Findings) -> Draft:
 
 
 def _read_table(table: Table, files: DayFiles, reader: Reader, day: date, hours: int) -> pd.DataFrame | None:
+    """The table's standing and daily files as one frame, or None if either cannot be read."""
     findings, layers, nothing = reader.findings, [], empty_frame(table)
     for paths, read in (files.standing, reader.standing), (files.daily, reader.dated):
         with findings.collecting():
@@ -89,7 +91,7 @@ def _read_table(table: Table, files: DayFiles, reader: Reader, day: date, hours:
         rows = rows_in_force(table, *layers)
         if hours == 25 and table.name != "demand":
             refuse_24_hours(table, rows, findings)
-        rows = by_hour(table, rows, hours, findings)
+        rows = expand_hours(table, rows, hours, findings)
         if table.name == "demand":
             refuse_missing_hours(table, rows, hours, findings)
         return rows

@@ -21,6 +21,9 @@ class Findings:
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    def add(self, file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> None:
+        self.faults.append(Fault(file, problem, remedy, row, column))
+
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Keep a refusal raised in the block, and carry on after the block."""
@@ -37,12 +40,10 @@ class Findings:
             rows = rows[~rows["faulty"]]
         for file, alike in rows.drop_duplicates(["file", "row"]).sort_values("row").groupby("file"):
             for row in alike.head(MOST_ALIKE).to_dict("records"):
-                self.faults.append(Fault(file, _worded(problem, row), _worded(remedy, row), int(row["row"]), column))
+                self.add(file, _worded(problem, row), _worded(remedy, row), int(row["row"]), column)
             if len(alike) > MOST_ALIKE:
                 more = f"This and {len(alike) - MOST_ALIKE - 1:,} later rows have faults of the same kind."
-                self.faults.append(
-                    Fault(file, more, "Correct them likewise.", int(alike["row"].iloc[MOST_ALIKE]), column)
-                )
+                self.add(file, more, "Correct them likewise.", int(alike["row"].iloc[MOST_ALIKE]), column)
 
     def remark(self, rows: "pd.DataFrame", remark: str) -> None:
         """One note on the first of `rows`, which counts the others."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from inputs.clock import readings
-from inputs.errors import Fault
+from inputs.clock import possible_days
 from inputs.findings import Findings
-from inputs.spelling import is_typo, listed, slips, squash, words
+from inputs.spelling import edit_distance, is_typo, listed, squash, words
 from inputs.tables.schemas import LOOP_FLOWS, STATE_ESTIMATOR, TABLES
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet")
 NETWORK_SUFFIXES = (".m", ".json", ".raw")
+# A table in one of these formats is refused, since to pass it over would price the day without it.
 _UNREAD_SUFFIXES = ("", ".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip", ".cvs", ".pq", ".feather", ".dat")
 _FOLDERS = ("days", STATE_ESTIMATOR.name, LOOP_FLOWS.name)
 _BY_SPELLING = {squash(name): name for name in TABLES}
@@ -36,20 +36,18 @@ def label(root: Path, path: Path) -> str:
 def day_files(root: Path, day: date, findings: Findings) -> DayFiles:
     folder = root / "days" / day.isoformat()
     if not folder.is_dir():
-        findings.faults.append(_not_ready(root, day))
+        findings.add(f"days/{day}", "There is no such folder, so the day is not ready.", _how_to_add_day(root, day))
     for path in _entries(root, root, findings):
         meant = next((name for name in _FOLDERS if is_typo(path.name, name) or path.stem == name), None)
         if meant and path.name != meant and not (root / meant).is_dir():
-            remedy = f"Did you mean the folder {meant}/?" + " It holds a file a day, like 2026-07-08.csv." * (
-                meant != "days"
-            )
-            findings.faults.append(Fault(label(root, path), "This name is not one of the market folder's.", remedy))
+            hint = "" if meant == "days" else " It holds a file a day, like 2026-07-08.csv."
+            problem = "This name is not one of the market folder's."
+            findings.add(label(root, path), problem, f"Did you mean the folder {meant}/?{hint}")
     for path in _entries(root, folder, findings):
-        if path.name.lower() == "market.toml" or (
-            _NETWORK.match(path.stem) and path.suffix.lower() in NETWORK_SUFFIXES
-        ):
+        is_network = _NETWORK.match(path.stem) and path.suffix.lower() in NETWORK_SUFFIXES
+        if is_network or path.name.lower() == "market.toml":
             remedy = f"Settings hold for all days. A network takes over as network-{day}.m, beside market.toml."
-            findings.faults.append(Fault(label(root, path), "A day's folder holds only tables.", remedy))
+            findings.add(label(root, path), "A day's folder holds only tables.", remedy)
     doubtful: set[str] = set() if folder.is_dir() else set(TABLES)
     standing, daily = (_tables(root, each, doubtful, findings) for each in (root, folder))
     return DayFiles(_network(root, day, findings), standing, daily, doubtful)
@@ -59,15 +57,15 @@ def dated_files(root: Path, folder: str, days: Collection[date], findings: Findi
     """The files of a folder of measurements that are named for any of `days`."""
     found: dict[date, list[Path]] = {}
     for path in _entries(root, root / folder, findings):
-        named = readings(path.stem)
+        named = possible_days(path.stem)
         if not any(day in days for day in named):
             continue
         if len(named) > 1:
             remedy = f"Name it {listed(sorted(f'{day}{path.suffix}' for day in named))}."
-            findings.faults.append(Fault(label(root, path), "Its name could be either of two days.", remedy))
+            findings.add(label(root, path), "Its name could be either of two days.", remedy)
         elif path.suffix.lower() in (*TABLE_SUFFIXES, *_UNREAD_SUFFIXES):
             found.setdefault(named.pop(), []).append(path)
-    return {day: one for day in sorted(found) if (one := _the_one(root, found[day], TABLE_SUFFIXES, findings))}
+    return {day: one for day in sorted(found) if (one := _one_readable(root, found[day], findings))}
 
 
 def _entries(root: Path, folder: Path, findings: Findings) -> list[Path]:
@@ -77,19 +75,17 @@ def _entries(root: Path, folder: Path, findings: Findings) -> list[Path]:
     except (FileNotFoundError, NotADirectoryError):
         return []
     except PermissionError:
-        findings.faults.append(Fault(label(root, folder), "The folder may not be read.", "Check its permissions."))
+        findings.add(label(root, folder), "The folder may not be read.", "Check its permissions.")
         return []
 
 
-def _not_ready(root: Path, day: date) -> Fault:
+def _how_to_add_day(root: Path, day: date) -> str:
     names = [path.name for path in _entries(root, root / "days", Findings()) if path.is_dir()]
-    if misnamed := [name for name in names if day in readings(name)]:
-        remedy = f"Rename days/{misnamed[0]} to days/{day}."
-    else:
-        days = [name for name in names if re.fullmatch(r"\d{4}-\d\d-\d\d", name)]
-        there = f" The folders there run from {days[0]} to {days[-1]}." if days else ""
-        remedy = f"Make it, and put the day's tables in it.{there}"
-    return Fault(f"days/{day}", "There is no such folder, so the day is not ready.", remedy)
+    if misnamed := [name for name in names if day in possible_days(name)]:
+        return f"Rename days/{misnamed[0]} to days/{day}."
+    days = [name for name in names if re.fullmatch(r"\d{4}-\d\d-\d\d", name)]
+    there = f" The folders there run from {days[0]} to {days[-1]}." if days else ""
+    return f"Make it, and put the day's tables in it.{there}"
 
 
 def _tables(root: Path, folder: Path, doubtful: set[str], findings: Findings) -> dict[str, Path]:
@@ -102,24 +98,24 @@ def _tables(root: Path, folder: Path, doubtful: set[str], findings: Findings) ->
             elif path.suffix.lower() in TABLE_SUFFIXES or path.suffix.lower() in (".gz", ".zip", ".xls", ".ods"):
                 others.append(path)
     for path in others:
-        if meant := _meant(path.stem, set(found)):
+        if meant := _intended_table(path.stem, set(found)):
             suffix = path.suffix if path.suffix.lower() in TABLE_SUFFIXES else ".csv"
             remedy = f"Did you mean {meant}{suffix}? If the file is your own, move it or give it a name unlike ours."
-            findings.faults.append(Fault(label(root, path), "No table has this name.", remedy))
+            findings.add(label(root, path), "No table has this name.", remedy)
             doubtful.add(meant)
         elif path.suffix.lower() != ".txt":
             findings.notes.append(f"{label(root, path)}: Ignored, as no table has this name.")
-    tables = {table: one for table in found if (one := _the_one(root, found[table], TABLE_SUFFIXES, findings))}
+    tables = {table: one for table in found if (one := _one_readable(root, found[table], findings))}
     doubtful.update(found.keys() - tables.keys())
     return tables
 
 
-def _meant(stem: str, present: set[str]) -> str | None:
+def _intended_table(stem: str, present: set[str]) -> str | None:
     """The table that a file was probably meant to be. `offers (old)` may stand beside `offers`, not in its place."""
     typed = "_".join(words(stem))
     contained = [name for name in TABLES if re.search(rf"(^|_){name.removesuffix('s')}s?(_|\d|$)", typed)]
     if typos := [name for name in TABLES if is_typo(stem, name)]:
-        return min(typos, key=lambda name: slips(stem, name))
+        return min(typos, key=lambda name: edit_distance(stem, name))
     if contained:
         meant = max(contained, key=len)
         return None if meant in present else meant
@@ -133,29 +129,27 @@ def _network(root: Path, day: date, findings: Findings) -> Path | None:
         if path.suffix.lower() not in NETWORK_SUFFIXES:
             continue
         match = _NETWORK.fullmatch(path.stem)
-        starts = (readings(match[1]) if match[1] else {date.min}) if match else set()
+        starts = (possible_days(match[1]) if match[1] else {date.min}) if match else set()
         if len(starts) == 1:
             versions.setdefault(starts.pop(), []).append(path)
         elif match or is_typo(re.sub(r"[0-9]", "", path.stem), "network"):
             remedy = f"Name it network{path.suffix}, or like network-2026-09-01{path.suffix} to take over on that day."
-            findings.faults.append(Fault(label(root, path), "Its name does not say when it applies.", remedy))
+            findings.add(label(root, path), "Its name does not say when it applies.", remedy)
         elif squash(path.stem).startswith("network"):
             findings.notes.append(f"{label(root, path)}: Ignored, as its name is not that of a network file.")
     if begun := [start for start in versions if start <= day]:
-        return _the_one(root, versions[max(begun)], NETWORK_SUFFIXES, findings)
+        return _one_readable(root, versions[max(begun)], findings, NETWORK_SUFFIXES)
     problem = f"The first network takes over on {min(versions)}, after {day}." if versions else "There is no network."
     remedy = "Put network.m (MATPOWER), network.raw (PSS/E) or network.json (pandapower) beside market.toml."
-    findings.faults.append(Fault("network.m", problem, remedy))
+    findings.add("network.m", problem, remedy)
     return None
 
 
-def _the_one(root: Path, paths: list[Path], suffixes: tuple[str, ...], findings: Findings) -> Path | None:
+def _one_readable(root: Path, paths: list[Path], findings: Findings, suffixes: tuple = TABLE_SUFFIXES) -> Path | None:
     readable = [path for path in paths if path.suffix.lower() in suffixes]
     if len(readable) > 1:
         problem = f"{listed((label(root, path) for path in readable[1:]), 'and')} has the same role."
-        findings.faults.append(Fault(label(root, readable[0]), problem, "Keep one."))
+        findings.add(label(root, readable[0]), problem, "Keep one.")
     if not readable:
-        findings.faults.append(
-            Fault(label(root, paths[0]), "This kind of file is not read.", "Save it as .csv, .xlsx or .parquet.")
-        )
+        findings.add(label(root, paths[0]), "This kind of file is not read.", "Save it as .csv, .xlsx or .parquet.")
     return readable[0] if readable else None

@@ -15,6 +15,7 @@ MAX_CELLS = 30_000_000
 MAX_STEPS = 1_000  # of one offer, bid or demand curve in one hour
 MAX_NAME_LENGTH = 200
 MAX_MAGNITUDE = 1e9  # of a number in a table; a solver loses the cents beside larger ones
+HOURLY_ROWS = "rows, counting one for each hour"
 
 
 def check_limit(file: str, count: int, limit: int, what: str) -> None:

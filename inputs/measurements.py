@@ -13,7 +13,7 @@ from inputs.folder import estimate_days, loop_flow_days
 from inputs.layout import dated_files
 from inputs.reader import Reader
 from inputs.settings import Settings
-from inputs.tables.merge import by_hour
+from inputs.tables.merge import expand_hours
 from inputs.tables.model import Table
 from inputs.tables.schemas import LOOP_FLOWS, STATE_ESTIMATOR
 
@@ -51,6 +51,7 @@ def _read(root: Path, table: Table, days: list[date], settings: Settings) -> Mea
             if table is LOOP_FLOWS:
                 circular = rows[rows["source"] == rows["sink"]]
                 findings.refuse(circular, "sink", "The flow is from {source} to itself.", "Name two locations.")
-            by_day[day] = by_hour(table, rows, hours_in(day, settings.time_zone), findings).drop(columns="faulty")
+            hours = hours_in(day, settings.time_zone)
+            by_day[day] = expand_hours(table, rows, hours, findings).drop(columns="faulty")
     findings.raise_faults()
     return Measurements(by_day, reader.file_hashes, tuple(findings.notes))

@@ -6,45 +6,48 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from inputs.day import DayInputs
-from inputs.errors import Fault
 from inputs.findings import Findings
+from inputs.rules.names import ONE_NAMESPACE, refuse_taken
 from inputs.settings import SETTINGS_FILE, Settings
 from inputs.settings.values import REFERENCES
 from inputs.spelling import listed, quoted, suggestion
 from inputs.tables.model import Column
 from inputs.tables.schemas import TABLES
 
-_BUS, _BRANCH = ("network", "bus"), ("network", "branch")
+# The table and column that declare each kind of name. The network declares buses and branches.
+_DECLARED_IN = {
+    "resource": ("resources", "resource"),
+    "aggregate": ("locations", "location"),
+    "product": ("reserve_products", "product"),
+    "scenario": ("reserve_products", "product"),  # those that are deployed
+    "area": ("buses", "area"),
+    "ghg_area": ("buses", "ghg_area"),
+    "constraint": ("constraints", "constraint"),
+    "contingency": ("contingencies", "contingency"),
+}
+# What a column may refer to, if that is more than one kind.
+_ANY_OF = {
+    "location": ("bus", "resource", "aggregate"),
+    "element": ("branch", "constraint"),
+    "case": ("branch", "contingency", "scenario"),
+}
 _BRANCH_NAMES = "A branch is named FROM_TO_N, with its ends in the network file's order."
-# For each kind of name: the tables and columns that declare it, what it is in a message, and the remedy.
-TARGETS: dict[str, tuple[list[tuple[str, str]], str, str]] = {
-    "bus": ([_BUS], "a bus of the network", "Use the bus's number, or its name in a pandapower model."),
-    "branch": ([_BRANCH], "a branch of the network", _BRANCH_NAMES),
-    "resource": ([("resources", "resource")], "a resource", "Correct it, or add it to resources."),
-    "aggregate": ([("locations", "location")], "a row of locations", "Correct it, or add it to locations."),
-    "location": (
-        [_BUS, ("resources", "resource"), ("locations", "location")],
-        "a bus, a resource or a row of locations",
-        "Correct it, or add it to locations.",
-    ),
-    "product": ([("reserve_products", "product")], "a reserve product", "Correct it, or add it to reserve_products."),
-    "area": ([("buses", "area")], "the area of any bus", "Correct it, or give its buses that area in buses."),
-    "ghg_area": (
-        [("buses", "ghg_area")],
-        "the ghg_area of any bus",
-        "Correct it, or give its buses that one in buses.",
-    ),
+# For each `Column.refers_to`: what an unknown name is not, and the remedy.
+_MESSAGES = {
+    "bus": ("a bus of the network", "Use the bus's number, or its name in a pandapower model."),
+    "branch": ("a branch of the network", _BRANCH_NAMES),
+    "resource": ("a resource", "Correct it, or add it to resources."),
+    "aggregate": ("a row of locations", "Correct it, or add it to locations."),
+    "location": ("a bus, a resource or a row of locations", "Correct it, or add it to locations."),
+    "product": ("a reserve product", "Correct it, or add it to reserve_products."),
+    "area": ("the area of any bus", "Correct it, or give its buses that area in buses."),
+    "ghg_area": ("the ghg_area of any bus", "Correct it, or give its buses that one in buses."),
     "constraint": (
-        [("constraints", "constraint")],
         "a constraint",
         "Correct it, or add it to constraints; a row there with no limits enforces nothing.",
     ),
-    "element": ([_BRANCH, ("constraints", "constraint")], "a constraint or a branch", _BRANCH_NAMES),
-    "case": (
-        [_BRANCH, ("contingencies", "contingency"), ("scenarios", "product")],
-        "a contingency, a branch or a deployed reserve product",
-        "Correct it, or add it to contingencies.",
-    ),
+    "element": ("a constraint or a branch", _BRANCH_NAMES),
+    "case": ("a contingency, a branch or a deployed reserve product", "Correct it, or add it to contingencies."),
 }
 
 
@@ -56,21 +59,19 @@ class Names:
     unreadable: frozenset[str] = frozenset()
     network: dict[str, list[str]] = field(default_factory=dict)  # "bus" and "branch"
 
-    def known(self, target: str) -> set[str] | None:
-        """None unless they can all be told, and are to be checked at this stage."""
-        sources = TARGETS[target][0]
-        needs_network = any(table == "network" for table, _ in sources)
+    def known(self, refers_to: str) -> set[str] | None:
+        """None if a declaring table is unreadable, or if the other pass (before or after the network) checks it."""
+        kinds = _ANY_OF.get(refers_to, (refers_to,))
+        needs_network = "bus" in kinds or "branch" in kinds
         if needs_network != bool(self.network):
             return None
-        names: set[str] = set()
-        for table, column in sources:
-            if table.replace("scenarios", "reserve_products") in self.unreadable:
+        names = {name for kind in kinds for name in self.network.get(kind, ())}
+        for kind in _DECLARED_IN.keys() & kinds:
+            table, column = _DECLARED_IN[kind]
+            if table in self.unreadable:
                 return None
-            if table == "scenarios":
-                products = self.tables["reserve_products"]
-                names.update(products.loc[products["deployed"] > 0, column])
-            else:
-                names.update(self.network[column] if table == "network" else self.tables[table][column].unique())
+            rows = self.tables[table]
+            names.update((rows[rows["deployed"] > 0] if kind == "scenario" else rows)[column].unique())
         return names - {""}
 
 
@@ -89,26 +90,24 @@ def check_against_network(names: Names, settings: Settings, has_transfers: bool,
     buses = names.network["bus"]
     if settings.reference not in (*REFERENCES, *buses):
         remedy = suggestion(settings.reference, (*REFERENCES, *buses), "Use load, scheduled_load, slack or a bus.")
-        findings.faults.append(
-            Fault(SETTINGS_FILE, f"The reference {quoted(settings.reference)} is not a bus.", remedy)
-        )
+        findings.add(SETTINGS_FILE, f"The reference {quoted(settings.reference)} is not a bus.", remedy)
     listed_buses = names.tables["buses"]
     in_areas = listed_buses[listed_buses["area"] != ""]
     if has_transfers and len(in_areas) and (left := pd.Index(buses).difference(in_areas["bus"], sort=False)).size:
         problem = f"No area is given for bus {listed(map(quoted, left), 'and')}."
         remedy = "With a transfers table every bus needs one. An external bus names the area that it is scheduled into."
-        findings.faults.append(Fault(in_areas["file"].iloc[0], problem, remedy, column="area"))
+        findings.add(in_areas["file"].iloc[0], problem, remedy, column="area")
 
 
 def check_names(names: Names, findings: Findings) -> None:
-    known = {target: names.known(target) for target in TARGETS}
+    known = {refers_to: names.known(refers_to) for refers_to in _MESSAGES}
     for table in TABLES.values():
         for column in table.columns:
-            if column.refers_to and (among := known[column.refers_to]) is not None:
-                refuse_unknown(names.tables[table.name], column, among, findings)
+            if (among := known.get(column.refers_to)) is not None:
+                _refuse_unknown(names.tables[table.name], column, among, findings)
 
 
-def refuse_unknown(rows: pd.DataFrame, column: Column, known: set[str], findings: Findings) -> None:
+def _refuse_unknown(rows: pd.DataFrame, column: Column, known: set[str], findings: Findings) -> None:
     """One fault for each unknown name in each file, at its first row."""
     cells = rows[column.name].unique()
     unknown = {
@@ -121,25 +120,18 @@ def refuse_unknown(rows: pd.DataFrame, column: Column, known: set[str], findings
     uses = rows.loc[rows[column.name].isin(unknown), ["file", "row", column.name]].drop_duplicates()
     uses = uses.assign(name=uses[column.name].map(unknown)).explode("name").dropna()
     first = uses.groupby(["file", "name"], as_index=False).agg(row=("row", "min"), uses=("row", "size"))
-    _, what, remedy = TARGETS[column.refers_to or "location"]
+    what, remedy = _MESSAGES[column.refers_to]
 
-    def problem(row: dict) -> str:
-        return f"{_owner(rows, row, column)}{quoted(row['name'])} is not {what}." + (
-            f" It is in {row['uses']:,} rows." if row["uses"] > 1 else ""
-        )
+    def problem(use: dict) -> str:
+        key = rows.iloc[((rows["row"] == use["row"]) & (rows["file"] == use["file"])).argmax(), 0]
+        owner = f"For {quoted(key)}, " if key and column.name != rows.columns[0] else ""
+        count = f" It is in {use['uses']:,} rows." if use["uses"] > 1 else ""
+        return f"{owner}{quoted(use['name'])} is not {what}.{count}"
 
-    findings.refuse(first, column.name, problem, lambda row: _nearest(row["name"], known, remedy))
-
-
-def _owner(rows: pd.DataFrame, place: dict, column: Column) -> str:
-    """Whose row it is, by the table's first column."""
-    if rows.columns[0] == column.name:
-        return ""
-    owner = rows.iloc[((rows["row"] == place["row"]) & (rows["file"] == place["file"])).argmax(), 0]
-    return f"For {quoted(owner)}, " if owner else ""
+    findings.refuse(first, column.name, problem, lambda use: _with_suggestion(use["name"], known, remedy))
 
 
-def _nearest(name: str, known: set[str], remedy: str) -> str:
+def _with_suggestion(name: str, known: set[str], remedy: str) -> str:
     ends = name.split("_")
     if len(ends) in (2, 3):  # a branch named from its other end, or without its circuit
         for one, other in (ends[:2], ends[1::-1]):
@@ -152,15 +144,13 @@ def _nearest(name: str, known: set[str], remedy: str) -> str:
 
 def _refuse_clashes(names: Names, findings: Findings) -> None:
     tables, buses, branches = names.tables, names.network["bus"], names.network["branch"]
-    one_namespace = "Rename it: buses, resources and locations share one set of names."
     for table, column, taken, kind, remedy in (
-        ("resources", "resource", buses, "bus", one_namespace),
-        ("locations", "location", buses, "bus", one_namespace),
+        ("resources", "resource", buses, "bus", f"Rename it: {ONE_NAMESPACE}"),
+        ("locations", "location", buses, "bus", f"Rename it: {ONE_NAMESPACE}"),
         ("constraints", "constraint", branches, "branch", "Rename it. To change a branch's rating, use branches."),
         ("reserve_products", "product", branches, "branch", "Rename it."),
     ):
-        rows = tables[table]
-        findings.refuse(rows[rows[column].isin(taken)], column, f"{{{column}}} is also the name of a {kind}.", remedy)
+        refuse_taken(tables[table], column, taken, kind, remedy, findings)
     lost = tables["contingencies"]
     misnamed = lost["contingency"].isin(branches) & ((lost["branch"] != lost["contingency"]) | (lost["resource"] != ""))
     problem = "{contingency} is the name of that branch's own outage, but this row loses something else."

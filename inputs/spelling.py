@@ -9,6 +9,7 @@ from functools import lru_cache
 FLAGS = dict.fromkeys(("true", "yes", "on", "t", "y", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "f", "n", "0"), False
 )
+_MOST_COMPARED = 100  # characters; a whole paragraph in a cell must not slow the search for a near name
 _WHOLE = re.compile(r"(\d+)[.,]0+", re.ASCII)
 _SCIENTIFIC = re.compile(r"([1-9])(?:[.,](\d+))?[eE]\+(\d{1,2})", re.ASCII)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad")) | dict.fromkeys(map(ord, "\u00a0\u202f"), " ")
@@ -39,32 +40,30 @@ def clean_name(text: str) -> str:
     return text
 
 
-def slips(text: str, name: str) -> int:
+def matching_keyword(text: str, choices: Iterable[str]) -> str | None:
+    """The choice that `text` spells, whatever its letter case, spacing and punctuation."""
+    return next((choice for choice in choices if squash(choice) == squash(text)), None)
+
+
+def edit_distance(text: str, name: str) -> int:
     """How many letters must be added, dropped, changed or swapped with a neighbour to turn `text` into `name`."""
-    typed, right = squash(text)[:100], squash(name)
-    rows = [list(range(len(right) + 1))]
-    for i, letter in enumerate(typed, 1):
-        row = [i]
-        for j, wanted in enumerate(right, 1):
-            best = min(rows[-1][j] + 1, row[-1] + 1, rows[-1][j - 1] + (letter != wanted))
-            swapped = i > 1 and j > 1 and letter == right[j - 2] and typed[i - 2] == wanted
-            row.append(min(best, rows[-2][j - 2] + 1) if swapped else best)
-        rows.append(row)
-    return rows[-1][-1]
+    from rapidfuzz.distance import OSA  # late, so that --help does not wait for it
+
+    return OSA.distance(squash(text)[:_MOST_COMPARED], squash(name))
 
 
 @lru_cache(maxsize=4096)
 def is_typo(text: str, name: str) -> bool:
-    """Whether `text` is `name` but for a slip of the fingers, or more in a long name."""
+    """Whether `text` is within one edit of `name`: two if that has over 5 letters, and three if over 10."""
     length = len(squash(name))
-    allowed = 1 + (length > 5) + (length > 10)
-    return abs(len(squash(text)) - length) <= allowed and slips(text, name) <= allowed
+    allowed = 3 if length > 10 else 2 if length > 5 else 1
+    return abs(len(squash(text)) - length) <= allowed and edit_distance(text, name) <= allowed
 
 
 def nearest(text: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The name most like `text`, if any is like it at all."""
     by_spelling = {name.casefold().lstrip("0"): name for name in sorted(names, reverse=True)}
-    matches = get_close_matches(text[:100].casefold().lstrip("0"), by_spelling, n=1, cutoff=cutoff)
+    matches = get_close_matches(text[:_MOST_COMPARED].casefold().lstrip("0"), by_spelling, n=1, cutoff=cutoff)
     return by_spelling[matches[0]] if matches else None
 
 

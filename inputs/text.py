@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Not charset-normalizer, which guesses from too few letters: it reads a table's Peñasco (Windows-1252) as Peńasco.
 # Read as Windows-1252, other scripts come out as runs of accents, or as signs that Western text has no use for.
 _NOT_WESTERN = re.compile(
     rb"[\xc0-\xff]{3}|[\x80-\xff]{4}|[\x81\x83\x86-\x89\x8d\x8f\x90\x98\x9d\x9f\xa4\xa6\xa8\xac\xaf\xb6\xb8]"
@@ -26,7 +27,7 @@ def decode(data: bytes, file: str, code_page: str | None = None) -> tuple[str, s
 
     `code_page` applies to a file that has no byte-order mark and is not UTF-8.
     """
-    marked = _marked_encoding(data)
+    marked = _unicode_encoding(data)
     note = None
     try:
         text = data.decode(marked or "utf-8")
@@ -43,7 +44,8 @@ def decode(data: bytes, file: str, code_page: str | None = None) -> tuple[str, s
     return text.lstrip("\ufeff").removesuffix("\x1a"), note
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def _unicode_encoding(data: bytes) -> str | None:
+    """The one that a byte-order mark names, or UTF-16 if most of every second byte is zero."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -47,7 +47,7 @@ class AcNetwork:
         start: AcState | None = None,
         limited: bool = True,
     ) -> AcLosses | None:
-        """The losses of one hour, or None if the power flow does not converge.
+        """The losses of one period, or None if the power flow does not converge.
 
         `injection_mw` is generation less demand, and `load_mw` the demand in it. `reference` sums to 1 in each live
         island, where it takes up whatever does not balance, and is 0 in dead ones. `start` is an earlier `state`.

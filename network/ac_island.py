@@ -123,7 +123,7 @@ class AcIsland:
         """How a quantity that changes by Re(gradient @ dV) answers an injection that the reference takes up."""
         try:
             self._last = self._jacobian.at(state.voltage, self._is_generator & (state.at_limit == 0))
-        except RuntimeError:  # the hour sits at the very edge of collapse
+        except RuntimeError:  # the period sits at the very edge of collapse
             return None
         return self._last.marginal(gradient * state.voltage, reference)
 

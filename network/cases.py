@@ -27,6 +27,11 @@ class Cases:
     first_branch: int
     lost_dc_lines: dict[int, int]  # the line's position in the grid
 
+    @property
+    def moving_injections(self) -> list[int]:
+        """The cases in which something trips or is deployed."""
+        return [*self.lost_resources, *self.lost_dc_lines, *self.products]
+
     def number(self, name: str) -> int:
         return int(np.flatnonzero(self.names == name)[0]) if name else BASE_CASE
 

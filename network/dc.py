@@ -18,7 +18,7 @@ TIE_REACTANCE_PU = 1e-9
 
 
 class DcNetwork:
-    """Flows and shift factors, with the first bus of each island absorbing whatever does not balance."""
+    """Flows and PTDFs (shift factors), with the first bus of each island absorbing whatever does not balance."""
 
     def __init__(self, grid: Grid, closed: Flags) -> None:
         self.grid, self.closed = grid, closed
@@ -62,8 +62,8 @@ class DcNetwork:
         """Branch flows without phase shifts, for a vector over buses or a matrix with one in each column."""
         return self._to_flows @ self._solve(self._from_buses @ injection_mw)
 
-    def shift_factors(self, branch_weights: Floats) -> Floats:
-        """How a weighted sum of flows responds to each bus. This is the transpose of `flows_mw`."""
+    def ptdf(self, branch_weights: Floats) -> Floats:
+        """Power transfer distribution factors: how a weighted sum of flows responds to each bus."""
         return self._from_buses.T @ self._solve(self._to_flows.T @ branch_weights)
 
     def transfer_flows(self, branches: Ints) -> Floats:

@@ -1,4 +1,4 @@
-"""Losses and marginal losses of one hour's injections, from DC or AC flows."""
+"""Losses and marginal losses of one period's injections, from DC or AC flows."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from network.topology import DayNetwork
 
 
 @dataclass(frozen=True)
-class HourLosses:
+class PeriodLosses:
     withdrawal_mw: Floats  # by bus: half of each branch's loss at each end
     marginal: Floats  # by bus: 1 - delivery factor
 
@@ -32,7 +32,7 @@ def at_ends(dc: DcNetwork, branch_loss_mw: Floats) -> Floats:
     return (np.bincount(dc.from_bus, branch_loss_mw, buses) + np.bincount(dc.to_bus, branch_loss_mw, buses)) / 2
 
 
-def dc_losses(dc: DcNetwork, resistance: Floats, reference: Reference, injection_mw: Floats) -> HourLosses:
+def dc_losses(dc: DcNetwork, resistance: Floats, reference: Reference, injection_mw: Floats) -> PeriodLosses:
     """`resistance` is `loss_per_mw2`. The losses change the flows that cause them, so the two are iterated."""
     withdrawal_mw, change_mw = np.zeros_like(injection_mw), np.inf
     for _ in range(50):
@@ -44,14 +44,14 @@ def dc_losses(dc: DcNetwork, resistance: Floats, reference: Reference, injection
         withdrawal_mw = following_mw
         if change_mw < 1e-6:
             break
-    return HourLosses(withdrawal_mw, reference.rebased(dc.shift_factors(2 * resistance * flows_mw)))
+    return PeriodLosses(withdrawal_mw, reference.rebased(dc.ptdf(2 * resistance * flows_mw)))
 
 
 def tie_weighted(dc: DcNetwork, is_external: Flags, reference: Reference, marginal: Floats) -> Floats:
     """Give each external bus the marginal losses of the border buses, weighted by its shift factors on the ties."""
     inward = is_external[dc.from_bus].astype(float) - is_external[dc.to_bus]
     border = np.where(inward > 0, dc.to_bus, dc.from_bus)
-    carried, share = (reference.rebased(dc.shift_factors(weights)) for weights in (inward * marginal[border], inward))
+    carried, share = (reference.rebased(dc.ptdf(weights)) for weights in (inward * marginal[border], inward))
     # The ties carry less than the whole transfer when part of the reference is outside.
     mean = np.divide(carried, share, out=marginal.copy(), where=is_external & (share > 1e-6))
     return reference.rebased(mean)

@@ -35,7 +35,7 @@ def group_members(group: Ints, live: Flags) -> Sparse:
 def shares(members: Sparse, *preferences: Floats) -> Floats:
     """Weights that sum to 1 in each group, by the first preference that is positive in it, else on its first bus."""
     first = np.zeros(members.shape[1])
-    first[members.indices[members.indptr[:-1]]] = 1.0
+    first[members.indices[members.indptr[:-1][np.diff(members.indptr) > 0]]] = 1.0
     weights = np.zeros(members.shape[1])
     for preference in (*preferences, first):
         size = np.maximum(preference, 0.0)

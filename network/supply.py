@@ -1,4 +1,4 @@
-"""Which buses have a path to supply in an hour."""
+"""Which buses have a path to supply in a period."""
 
 import numpy as np
 

@@ -1,16 +1,16 @@
 """Alerts, posted as JSON to the market's `alert_webhook`. One that cannot be delivered waits on disk."""
 
+import html
 import json
 import logging
 import time
-import urllib.request
 from contextlib import suppress
 from datetime import UTC, date, datetime
-from http.client import HTTPException
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from assets.outcome import Outcome, record
 from assets.places import lock_file, own_folder
 from orchestration.partitions import working_settings
 
@@ -20,6 +20,16 @@ _MOST_WAITING = 100
 _log = logging.getLogger("dayahead")
 
 
+def conclude(root: Path, day: date, outcome: Outcome, run_id: str | None = None) -> None:
+    """Record how the day ended, and tell the operator if that was badly."""
+    record(root, day, outcome)
+    deliver_waiting(root)
+    if outcome.state != "published":
+        raise_alert(root, day, outcome.state, outcome.detail, run_id)
+    elif outcome.late:
+        raise_alert(root, day, "late", f"It missed its deadline, and is now {outcome.detail}", run_id)
+
+
 def raise_alert(root: Path, day: date, event: str, detail: str, run_id: str | None = None) -> None:
     """`event` is refused, failed, held, late or missing. Trouble with the webhook never fails a run."""
     settings = working_settings(root)
@@ -27,7 +37,8 @@ def raise_alert(root: Path, day: date, event: str, detail: str, run_id: str | No
         return
     detail = detail[:_LONGEST_DETAIL]
     alert = {
-        "text": f"{settings.name}, {day}: {event}. {_inert(detail)}",  # what chat services show
+        # What chat services show. Names from the inputs must not become links or mentions there.
+        "text": f"{settings.name}, {day}: {event}. {html.escape(detail, quote=False)}",
         "market": settings.name,
         "operating_day": day.isoformat(),
         "event": event,
@@ -59,27 +70,18 @@ def deliver_waiting(root: Path) -> None:
 
 
 def _post(webhook: str, body: bytes) -> bool:
+    import requests
+
+    headers = {"Content-Type": "application/json", "User-Agent": "dayahead"}
     try:
-        request = urllib.request.Request(webhook, body, {"Content-Type": "application/json", "User-Agent": "dayahead"})
-        with urllib.request.build_opener(_NoRedirects).open(request, timeout=_TIMEOUT_S):
-            return True
-    except (OSError, HTTPException, ValueError) as error:
-        # The address is often a secret, and these two errors quote it.
-        cause = error if isinstance(error, OSError) else type(error).__name__
+        # A redirect would be followed with a GET and no body, which would pass for a delivery.
+        status = requests.post(webhook, body, headers=headers, timeout=_TIMEOUT_S, allow_redirects=False).status_code
+        cause = None if 200 <= status < 300 else f"HTTP status {status}"
+    except (OSError, ValueError) as error:
+        cause = type(error).__name__  # its text quotes the address, which is often a secret
+    if cause:
         _log.warning("An alert could not be delivered to alert_webhook, and is kept for a later try: %s", cause)
-        return False
-
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """urllib follows a redirect with a GET and no body, which would pass for a delivery."""
-
-    def redirect_request(self, *_: object, **__: object) -> None:
-        return None
-
-
-def _inert(text: str) -> str:
-    """Names from the inputs must not become a chat service's links or mentions."""
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return not cause
 
 
 def _outbox(root: Path) -> Path:

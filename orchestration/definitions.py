@@ -9,12 +9,10 @@ set_defaults()
 
 import dagster as dg  # noqa: E402  (numpy reads the defaults as it loads)
 
-from orchestration.backfills import backfill_sensor  # noqa: E402
-from orchestration.daily import daily_schedule, late_inputs_sensor  # noqa: E402
-from orchestration.job import asset_definitions  # noqa: E402
+from assets.resources import Caller, MarketFolder  # noqa: E402
+from orchestration.automation import backfills, daily, measurements, watch  # noqa: E402
+from orchestration.job import asset_definitions, daily_partitions  # noqa: E402
 from orchestration.partitions import read_calendar  # noqa: E402
-from orchestration.resources import Caller  # noqa: E402
-from orchestration.watch import watch_sensor  # noqa: E402
 
 
 @dg.definitions
@@ -23,8 +21,10 @@ def defs() -> dg.Definitions:
     if not (root / "market.toml").is_file():
         raise dg.DagsterInvalidDefinitionError(f"Set {MARKET_VARIABLE} to a market folder. {root} has no market.toml.")
     calendar = read_calendar(root)
+    observe = measurements.measurements_sensor(root, daily_partitions(calendar))
     automation = dg.Definitions(
-        schedules=[daily_schedule(root, calendar)],
-        sensors=[late_inputs_sensor(root), watch_sensor(root), backfill_sensor(root)],
+        schedules=[daily.daily_schedule(root, calendar.settings)],
+        sensors=[daily.late_inputs, watch.deadline_watch, backfills.backfill_order, observe],
+        resources={"market": MarketFolder(folder=str(root))},
     )
     return dg.Definitions.merge(asset_definitions(root, calendar, Caller()), automation)

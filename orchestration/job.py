@@ -1,30 +1,33 @@
-"""The assets of a market and the job that prices one of its days."""
+"""The assets of a market with their resources, and the job that prices one of its days."""
 
-import warnings
 from pathlib import Path
 
 import dagster as dg
 
 from assets.graph import build_assets
+from assets.io_manager import SignedPickleIOManager
+from assets.resources import Caller
 from orchestration.partitions import Calendar
-from orchestration.resources import Caller, day_run_resource
+from orchestration.resources import SupervisedRun
 
 JOB = "price_day"
 
 
-def asset_definitions(root: Path, calendar: Calendar, caller: Caller) -> dg.Definitions:
-    days = dg.DailyPartitionsDefinition(
-        start_date=calendar.first_day.isoformat(), timezone=calendar.time_zone, end_offset=calendar.days_ahead + 1
-    )
-    with warnings.catch_warnings():
-        # Checks with partitions, and a mapping that reaches before the first one.
-        for category in dg.PreviewWarning, dg.BetaWarning:
-            warnings.simplefilter("ignore", category)
-        assets = build_assets(days, calendar.loop_flow_days)
+def daily_partitions(calendar: Calendar) -> dg.DailyPartitionsDefinition:
+    first, zone = calendar.first_day.isoformat(), calendar.settings.time_zone
+    return dg.DailyPartitionsDefinition(start_date=first, timezone=zone, end_offset=calendar.days_ahead + 1)
+
+
+def asset_definitions(root: Path, calendar: Calendar, caller: Caller, models: str | None = None) -> dg.Definitions:
+    assets = build_assets(root, daily_partitions(calendar), calendar.settings.loop_flow_days)
+    stages = [each for each in assets if isinstance(each, dg.AssetsDefinition)]
     return dg.Definitions(
         assets=assets,
         jobs=[dg.define_asset_job(JOB, description="Price, check and publish one operating day.")],
-        resources={"day_run": day_run_resource(root, caller)},
-        # A process for each asset would load the libraries fourteen times. Days run side by side instead.
+        resources={
+            "run": SupervisedRun(folder=str(root), model_folder=models, caller=caller),
+            "io_manager": SignedPickleIOManager(folder=str(root), stages=stages),
+        },
+        # A process for each asset would load the libraries every time. Days run side by side instead.
         executor=dg.in_process_executor,
     )

@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -21,10 +21,7 @@ class Calendar:
 
     first_day: date
     days_ahead: int  # how far past today, in the market's zone, the partitions go
-    time_zone: str
-    run_at: time
-    deadline_time_zone: str
-    loop_flow_days: int
+    settings: Settings
 
 
 def working_settings(root: Path) -> Settings:
@@ -51,14 +48,7 @@ def read_calendar(root: Path, also: Iterable[date] = ()) -> Calendar:
     days = [today, next_day, *also, *days_with_folders(root)]
     # Far west of the deadline's zone, the day that the schedule prices is still two days off.
     ahead = max(1, (max(days) - today).days, (next_day - run_time(settings, next_day).astimezone(zone).date()).days)
-    return Calendar(
-        min(days) - _MARGIN,
-        ahead,
-        settings.time_zone,
-        settings.run_at,
-        settings.deadline_time_zone,
-        settings.loop_flow_days,
-    )
+    return Calendar(min(days) - _MARGIN, ahead, settings)
 
 
 def days_with_folders(root: Path) -> list[date]:

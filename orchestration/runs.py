@@ -13,7 +13,6 @@ from assets.places import lock_file
 from orchestration import tags
 
 Status = dg.DagsterRunStatus
-WITH_A_WORKER = [Status.STARTING, Status.STARTED, Status.CANCELING]
 _UNLOCKED_FOR_S = 300  # a live run is without its lock only for moments, at its start and at its end
 
 

@@ -9,7 +9,6 @@ RETRY_STRATEGY = "dagster/retry_strategy"
 WILL_RETRY = "dagster/will_retry"
 RETRIED_AS = "dagster/auto_retry_run_id"
 
-REASON = "dayahead/reason"  # set by the user, and recorded with a new revision
 DAILY = "dayahead/daily"  # started by the schedule or the sensor; the fingerprint of the files at that time
 TURN = "dayahead/turn"  # "waiting" keeps a day of a backfill in the queue
 LOCKED = "dayahead/locked"  # the run's own id, for as long as its process holds the run's lock

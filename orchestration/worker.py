@@ -8,7 +8,7 @@ set_defaults()
 
 import dagster_celery.app  # noqa: E402  (numpy reads the defaults as it loads)
 
-import orchestration.day_process  # noqa: E402, F401  (loaded once, for every run's process to share)
+import orchestration.preload  # noqa: E402, F401
 
 app = dagster_celery.app.app
 app.conf.update(

@@ -1,6 +1,7 @@
 """Finding the revision, hour and location that a user asks for, or saying what there is instead."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -34,7 +35,8 @@ class Revision:
     db: DuckDBPyConnection
     day: date
     number: int
-    settings: dict[str, Any]
+    record: Row  # its row of `publications`
+    settings: Row
 
     def execute(self, query: str, **parameters: object) -> DuckDBPyConnection:
         """Run a query that picks its rows by `THIS`."""
@@ -42,6 +44,12 @@ class Revision:
 
     def rows(self, query: str, **parameters: object) -> list[Row]:
         return rows(self.db, query, {"day": self.day, "revision": self.number} | parameters)
+
+    def stream(self, query: str, **parameters: object) -> Iterator[tuple]:
+        """For results of a million rows."""
+        result = self.execute(query, **parameters)
+        while batch := result.fetchmany(10_000):
+            yield from batch
 
     def check_hour(self, hour: int) -> None:
         [(hours,)] = self.execute(f"SELECT count(*) FROM stored.hours WHERE {THIS}").fetchall()
@@ -66,8 +74,7 @@ class Revision:
 
 def find_revision(db: DuckDBPyConnection, day: date, number: int | None = None) -> Revision:
     """The revision asked for, by default the latest. From here on the connection gives times in the market's zone."""
-    query = "SELECT revision, settings FROM stored.publications WHERE operating_day = ?"
-    found = dict(db.execute(query, [day]).fetchall())
+    found = {row["revision"]: row for row in rows(db, "FROM stored.publications WHERE operating_day = ?", [day])}
     if not found:
         days = days_in(db)
         known = f"The first published day is {days[0]} and the last is {days[-1]}. " if days else ""
@@ -75,6 +82,6 @@ def find_revision(db: DuckDBPyConnection, day: date, number: int | None = None) 
     number = max(found) if number is None else number
     if number not in found:
         raise InputError(Fault(str(day), f"There is no revision {number}.", f"The latest is {max(found)}."))
-    settings = json.loads(found[number])
+    settings = json.loads(found[number]["settings"])
     db.execute("SET TimeZone = ?", [settings["time_zone"]])
-    return Revision(db, day, number, settings)
+    return Revision(db, day, number, found[number], settings)

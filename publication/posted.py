@@ -7,8 +7,8 @@ import duckdb
 import pandas as pd
 
 from inputs.errors import Fault, InputError
-from publication import migration
-from publication.replacement import exclusive, replacing
+from publication.store import migration
+from publication.store.replacement import exclusive, replacing
 from quality.posted.isos import CLOCKS
 from quality.posted.prices import Posted
 from quality.verdict import Check

@@ -12,18 +12,18 @@ from pathlib import Path
 import pandas as pd
 
 from inputs.day import DayInputs
+from inputs.spelling import listed
 from market.results import PricedDay
-from publication import migration
 from publication.errors import NotChecked
 from publication.read import Publication, changed_files, publications
-from publication.replacement import exclusive, replacing
-from publication.rows import day_rows, insert
 from publication.store import database_path, reading
+from publication.store.replacement import exclusive
+from publication.store.revisions import adding_revision
+from publication.store.rows import day_rows, insert
 from quality.verdict import Verdict, digest
 
 # A webhook's address is often its password, and the database is handed around.
 _PRIVATE_SETTINGS = ("alert_webhook",)
-_FILES_IN_A_REASON = 3
 
 
 @dataclass(frozen=True)
@@ -62,21 +62,15 @@ def publish(
     _verify(inputs.day, priced, verdict, reason, released)
     path = database_path(root)
     with exclusive(path):
-        exists = path.exists()
-        latest = next(iter(publications(root, inputs.day)), None) if exists else None
+        latest = next(iter(publications(root, inputs.day)), None)
         if latest and _is_repeat(root, latest, verdict, provenance):
             return Published(latest.revision, changed=False, on_time=latest.on_time)
-        revision = latest.revision + 1 if latest else 1
         record = _record(inputs, priced, verdict, provenance, reason or _default_reason(latest, provenance))
         frames = day_rows(inputs, priced, verdict) | {
             "publications": pd.DataFrame([record]),
             "input_files": pd.DataFrame(sorted(provenance.file_hashes.items()), columns=["file", "sha256"]),
         }
-        with replacing(path) as db:
-            if exists:
-                migration.upgrade(db, path)
-            else:
-                migration.create(db)
+        with adding_revision(path, inputs.day) as (db, revision):
             insert(db, inputs.day, revision, frames)
     return Published(revision, changed=True, on_time=bool(record["on_time"]))
 
@@ -107,9 +101,8 @@ def _is_repeat(root: Path, latest: Publication, verdict: Verdict, provenance: Pr
 def _default_reason(latest: Publication | None, provenance: Provenance) -> str:
     if latest is None:
         return "First publication"
-    if files := list(changed_files(latest.file_hashes, provenance.file_hashes)):
-        rest = len(files) - _FILES_IN_A_REASON
-        return f"Inputs changed: {', '.join(files[:_FILES_IN_A_REASON])}" + (f" and {rest} more" if rest > 0 else "")
+    if files := changed_files(latest.file_hashes, provenance.file_hashes):
+        return f"Inputs changed: {listed(files, 'and', most=3)}"
     if latest.previous_revision != provenance.previous_revision:
         return "The day before changed"
     return "Results changed with the same inputs"

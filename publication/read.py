@@ -9,16 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from publication.lookup import THIS, days_in, find_revision, rows
-from publication.schema import RECORDS, VIEWS
-from publication.store import database_path, reading
+from publication.store import reading
+from publication.store.schema import RECORDS
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from quality.trends import Recent
-
-# A row for each location and binding constraint in each hour can be hundreds of millions of rows.
-_USUAL_TABLES = (*(name for name in VIEWS if name != "shift_factors"), "publications", "input_files")
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,6 @@ class Publication:
     first_on_time: bool  # of revision 1: a later correction does not make the day a missed one
     reason: str
     released: bool  # published in spite of `errors`
-    input_hash: str
     results_hash: str
     previous_revision: int | None
     start_changed: bool  # the day before, as it now stands, ends in another state than this day began from
@@ -47,7 +43,7 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
     query = """
         WITH standing AS (FROM stored.publications SEMI JOIN stored.latest USING (operating_day, revision))
         SELECT p.operating_day, p.revision, p.published_at, p.deadline, p.on_time, p.reason, p.released,
-            earliest.on_time AS first_on_time, p.input_hash, p.results_hash, p.previous_revision,
+            earliest.on_time AS first_on_time, p.results_hash, p.previous_revision,
             (p.settings ->> 'initial_state') = 'previous_day'
                 AND began.end_state_hash IS DISTINCT FROM before.end_state_hash AS start_changed,
             coalesce(files.hashes, MAP {}) AS file_hashes,
@@ -68,8 +64,6 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
         ) failed ON failed.operating_day = p.operating_day
         WHERE $day IS NULL OR p.operating_day = $day
         ORDER BY p.operating_day"""
-    if not database_path(root).exists():
-        return []
     with reading(root) as db:
         return [Publication(**row) for row in rows(db, query, {"day": day})]
 
@@ -89,9 +83,9 @@ def changed_files(before: Mapping[str, str], after: Mapping[str, str]) -> dict[s
 
 
 def day_tables(
-    root: Path, day: date, revision: int | None = None, names: Iterable[str] = _USUAL_TABLES
+    root: Path, day: date, revision: int | None = None, names: Iterable[str] = ("prices",)
 ) -> dict[str, pd.DataFrame]:
-    """One revision of a day by view name, with times in the market's zone. Shift factors come only when named."""
+    """One revision of a day by view name, with times in the market's zone."""
     with reading(root) as db:
         found = find_revision(db, day, revision)
         views = {name: f"{'main' if name in RECORDS else 'history'}.{name}" for name in names}
@@ -115,14 +109,10 @@ def recent(root: Path, day: date, days: int) -> Recent:
     window = {"first": day - timedelta(days=days), "day": day}
     within = "operating_day >= $first AND operating_day < $day"
     with reading(root) as db:
-        prices = db.execute(
-            f"""SELECT operating_day, hour, location, lmp FROM main.prices
-            WHERE {within} AND location_type IN ('hub', 'zone') ORDER BY ALL""",
-            window,
-        ).df()
-        weights = db.execute(
-            f"""SELECT operating_day, hour, location, bus, weight FROM main.weights
-            WHERE operating_day = (SELECT max(operating_day) FROM stored.latest WHERE {within}) ORDER BY ALL""",
-            window,
-        ).df()
+        query = f"""SELECT operating_day, hour, location, lmp FROM main.prices
+            WHERE {within} AND location_type IN ('hub', 'zone') ORDER BY ALL"""
+        prices = db.execute(query, window).df()
+        query = f"""SELECT operating_day, hour, location, bus, weight FROM main.weights
+            WHERE operating_day = (SELECT max(operating_day) FROM stored.latest WHERE {within}) ORDER BY ALL"""
+        weights = db.execute(query, window).df()
     return Recent(prices, weights)

@@ -3,11 +3,11 @@
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from publication import migration
 from publication.errors import NotChecked
-from publication.replacement import exclusive, replacing
-from publication.schema import TABLES
 from publication.store import database_path, reading
+from publication.store.replacement import exclusive
+from publication.store.revisions import adding_revision
+from publication.store.schema import TABLES
 
 
 def release(root: Path, held: Path, day: date, reason: str) -> int:
@@ -15,22 +15,14 @@ def release(root: Path, held: Path, day: date, reason: str) -> int:
     if not reason.strip():
         raise NotChecked(f"Releasing {day} needs a reason.")
     path = database_path(root)
-    with exclusive(path), reading(held) as source:
-        exists = path.exists()
-        with replacing(path) as db:
-            if exists:
-                migration.upgrade(db, path)
-            else:
-                migration.create(db)
-            query = "SELECT coalesce(max(revision), 0) + 1 FROM stored.publications WHERE operating_day = ?"
-            [(revision,)] = db.execute(query, [day]).fetchall()
-            for table in TABLES:
-                rows = source.sql(f"SELECT * REPLACE ({revision:d} AS revision) FROM stored.{table.name}")
-                db.register("held_rows", rows.to_arrow_table())
-                db.execute(f"INSERT INTO stored.{table.name} BY NAME FROM held_rows")
-            db.execute(
-                """UPDATE stored.publications SET published_at = $now, on_time = $now <= deadline, reason = $reason
-                WHERE operating_day = $day AND revision = $revision""",
-                {"now": datetime.now(UTC), "reason": reason, "day": day, "revision": revision},
-            )
-    return int(revision)
+    with exclusive(path), reading(held) as source, adding_revision(path, day) as (db, revision):
+        for table in TABLES:
+            rows = source.sql(f"SELECT * REPLACE ({revision:d} AS revision) FROM stored.{table.name}")
+            db.register("held_rows", rows.to_arrow_table())
+            db.execute(f"INSERT INTO stored.{table.name} BY NAME FROM held_rows")
+        db.execute(
+            """UPDATE stored.publications SET published_at = $now, on_time = $now <= deadline, reason = $reason
+            WHERE operating_day = $day AND revision = $revision""",
+            {"now": datetime.now(UTC), "reason": reason, "day": day, "revision": revision},
+        )
+    return revision

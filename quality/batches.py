@@ -43,7 +43,7 @@ def batches(inputs: DayInputs, grid: Grid, views: Views) -> dict[str, pd.DataFra
 
 def _views(inputs: DayInputs, grid: Grid, views: Views) -> pd.DataFrame:
     """A row a view: how many of its rows are missing, repeated or unknown, and how many of its numbers are gaps."""
-    hours = pd.RangeIndex(1, inputs.hours + 1, name="hour")
+    hours = pd.RangeIndex(1, len(inputs.periods) + 1, name="hour")
     buses = grid.buses.index[~grid.buses["is_internal"]]
     locations = pd.Index([*buses, *inputs.resources["resource"], *inputs.locations["location"]])
 
@@ -118,13 +118,13 @@ def _prices(views: Views) -> pd.DataFrame:
 
 def _weights(inputs: DayInputs, weights: pd.DataFrame) -> pd.DataFrame:
     weighted = inputs.locations.loc[inputs.locations["priced_as"] == "", "location"]
-    wanted = pd.MultiIndex.from_product([range(1, inputs.hours + 1), weighted], names=["hour", "location"])
+    wanted = pd.MultiIndex.from_product([range(1, len(inputs.periods) + 1), weighted], names=["hour", "location"])
     sums = weights.groupby(["hour", "location"], observed=True)["weight"].sum()
     return sums.reindex(wanted, fill_value=0.0).rename("weight_sum").reset_index()
 
 
 def _hours(inputs: DayInputs, views: Views) -> pd.DataFrame:
-    hours = pd.RangeIndex(1, inputs.hours + 1, name="hour")
+    hours = pd.RangeIndex(1, len(inputs.periods) + 1, name="hour")
 
     def hourly(frame: pd.DataFrame, column: str = "mw") -> pd.Series:
         return frame.groupby("hour")[column].sum().reindex(hours, fill_value=0.0)

@@ -8,24 +8,10 @@ from pathlib import Path
 
 import duckdb
 
-from inputs.folder import read_day
-from inputs.measurements import read_estimates, read_loop_flows
-from inputs.references import check_references
-from market.assembly import assemble
-from market.commitment import commit
-from market.dispatch import dispatch
-from market.outcome import delivery_factors, priced_day
-from market.prices import aggregate_prices, nodal_prices
-from market.pricing import price
-from market.settlement import settle
-from market.shift_factors import shift_factors
-from market.unscheduled import unscheduled_flows
-from market.weights import location_weights
-from network.files import read_grid
-from network.topology import build_network
+from dayahead import Market, stages
+from inputs.measurements import read_estimates
 from publication.publish import Provenance, publish
 from publication.store import database_path
-from quality.checks import Recent, check_day
 
 CASES = Path(__file__).parent / "cases"
 
@@ -35,38 +21,28 @@ def last_day(root):
 
 
 def load_market(root, day=None):
-    day = day or last_day(root)
-    inputs = read_day(root, day)
-    grid = read_grid(inputs.network_path)
-    check_references(inputs, grid.buses.index[~grid.buses["is_internal"]], grid.branches.index)
-    weights = location_weights(inputs, grid, read_estimates(root, day, inputs.settings))
-    unscheduled = unscheduled_flows(inputs, grid, read_loop_flows(root, day, inputs.settings))
-    return assemble(inputs, build_network(inputs, grid), weights, unscheduled)
+    return stages.load(root, day or last_day(root))[0]
 
 
 def price_market(market, progress=lambda message: None):
-    dispatched = dispatch(market, commit(market, market.inputs.settings.time_limit_s, progress), progress)
-    solves = market, dispatched, price(market, dispatched)
-    prices = nodal_prices(*solves), aggregate_prices(*solves)
-    factors = shift_factors(*solves), delivery_factors(market, dispatched)
-    return priced_day(*solves, *prices, *factors, settle(*solves, *prices))
+    return stages.clear(market, progress)
 
 
 def price_folder(root, day=None):
-    market = load_market(root, day)
-    return market.inputs, market.network.grid, price_market(market)
+    result = Market(root).price(day or last_day(root))
+    return result.model.inputs, result.model.network.grid, result.priced
 
 
 def checked(root, inputs, grid, priced):
-    return check_day(inputs, grid, priced, read_estimates(root, inputs.day, inputs.settings), Recent())
+    return stages.check(root, inputs, grid, priced, read_estimates(root, inputs.day, inputs.settings))
 
 
 def publish_folder(root, day=None):
     """All that a run does, and the checks that failed."""
-    inputs, grid, priced = price_folder(root, day)
-    verdict, now = checked(root, inputs, grid, priced), datetime.now(UTC)
-    publish(root, inputs, priced, verdict, Provenance(inputs.file_hashes, None, now, now))
-    return verdict
+    result, now = Market(root).price(day or last_day(root)), datetime.now(UTC)
+    inputs = result.model.inputs
+    publish(root, inputs, result.priced, result.verdict, Provenance(inputs.file_hashes, None, now, now))
+    return result.verdict
 
 
 def copy_case(name, root, **settings):

@@ -7,7 +7,7 @@ from pathlib import Path
 from inputs.example.folder import write_example
 from inputs.settings import Settings
 from inputs.tables.schemas import TABLES
-from publication.schema import RECORDS, VIEWS
+from publication.store.schema import RECORDS, VIEWS
 from quality.catalog import CHECKS
 from tests.support import CASES, publish_folder, query
 
@@ -36,7 +36,7 @@ def test_every_column_setting_view_and_check_is_documented():
 
 
 def test_links_and_the_cases_that_the_tariffs_cite_exist():
-    for path in *DOCS.glob("*.md"), DOCS.parent / "README.md":
+    for path in *DOCS.glob("*.md"), *DOCS.parent.glob("*.md"):
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", path.read_text()):
             assert (path.parent / target).exists(), f"{path.name} links to {target}"
     cited = re.findall(r"`(\w+/\w+)` \|$", page("tariffs"), re.MULTILINE)

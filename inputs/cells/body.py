@@ -2,56 +2,112 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
+from numpy.typing import ArrayLike
 
 from inputs.cells.header import Field
 from inputs.cells.units import is_unit
-from inputs.clock import readings
-from inputs.findings import Findings
+from inputs.clock import possible_days
+from inputs.findings import Findings, Wording
 from inputs.sheets import Sheet
 from inputs.spelling import squash
 
 _COMMENT = r"^(#(\s|$)|```)"
 _NO_UNIT = {"", "-", "--", "\u2013", "\u2014"}
 _DAY_HEADERS = {"day", "date", "operatingday", "operatingdate", "marketday", "marketdate", "tradedate", "oprdt"}
-_SAMPLE_ROWS = 200
+_NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?")
+_SAMPLE_ROWS = 200  # under the header, to which a row above it is compared
+_MOST_DATES = 1000  # distinct ones that are checked, since each is parsed in Python
 
 
-def data_rows(sheet: Sheet, header: int, fields: list[Field], file: str, findings: Findings) -> np.ndarray:
-    """The positions of the rows to read."""
-    head = sheet.head(header + _SAMPLE_ROWS)
-    filled = [pc.not_equal(column, "").to_numpy(zero_copy_only=False) for column in sheet.columns]
-    is_data = np.logical_or.reduce(filled) & (np.arange(len(filled[0])) > header)
-    is_data &= ~np.logical_and.reduce([pc.equal(sheet.columns[f.place], head[header][f.place]) for f in fields])
-    comments = is_data & np.asarray(pc.match_substring_regex(sheet.columns[0], _COMMENT))
-    findings.remark(located(file, np.flatnonzero(comments)), "Left out as a comment.")
-    is_data &= ~comments
-    if header + 1 < len(head) and _is_units_row(head[header + 1], fields):
-        is_data[header + 1] = False
+@dataclass(frozen=True)
+class Body:
+    """The part of a sheet under its header. Rows are told by their position, which is one less than their number."""
 
-    _check_titles(head, header, fields, file, findings)
-    rows = np.flatnonzero(is_data)
-    _check_widths(sheet, head[header], header, rows, filled, fields, file, findings)
-    return rows
+    sheet: Sheet
+    header: int
+    fields: list[Field]
+    file: str
+    findings: Findings
 
+    def refuse(self, rows: ArrayLike, column: str | None, problem: Wording, remedy: Wording, **facts: Any) -> None:
+        """A fault for each of `rows`, whose wording may use the `facts` about it."""
+        if np.size(rows):
+            self.findings.refuse(self._located(rows, facts), column, problem, remedy)
 
-def check_day_column(sheet: Sheet, header: int, rows: np.ndarray, day: date, file: str, findings: Findings) -> None:
-    """A column of dates is not ours, but ignoring it would apply another day's rows to this one."""
-    for column in sheet.columns:
-        label = column[header].as_py()
-        if squash(label) in _DAY_HEADERS:
-            cells = located(file, rows).assign(text=column.take(rows).to_pandas()).drop_duplicates("text").head(1000)
-            other = [day not in (readings(text[:40]) or {day}) for text in cells["text"]]
-            remedy = "Keep each day's rows in that day's own file, or remove the column."
-            findings.refuse(cells.loc[other], label, f"The row is dated {{text}}, but is read for {day}.", remedy)
+    def remark(self, rows: ArrayLike, remark: str, **facts: Any) -> None:
+        if np.size(rows):
+            self.findings.remark(self._located(rows, facts), remark)
 
+    def data_rows(self) -> np.ndarray:
+        head, filled = self.sheet.head(self.header + _SAMPLE_ROWS), self.sheet.filled()
+        is_data = filled.any(axis=0) & self.sheet.below_header(self.header, (field.place for field in self.fields))
+        comments = is_data & np.asarray(pc.match_substring_regex(self.sheet.columns[0], _COMMENT))
+        self.remark(np.flatnonzero(comments), "Left out as a comment.")
+        is_data &= ~comments
+        if self.header + 1 < len(head) and _is_units_row(head[self.header + 1], self.fields):
+            is_data[self.header + 1] = False
+        rows = np.flatnonzero(is_data)
+        self._check_titles(head)
+        self._check_widths(head[self.header], rows, filled[:, rows])
+        return rows
 
-def located(file: str, positions: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame({"file": file, "row": positions + 1})
+    def check_day_column(self, rows: np.ndarray, day: date) -> None:
+        """A column of dates is not ours, but ignoring it would apply another day's rows to this one."""
+        for column in self.sheet.columns:
+            label = column[self.header].as_py()
+            if squash(label) in _DAY_HEADERS:
+                texts = column.take(rows).to_pandas().drop_duplicates().head(_MOST_DATES)
+                other = texts.loc[[day not in (possible_days(text[:40]) or {day}) for text in texts]]
+                problem = f"The row is dated {{text}}, but is read for {day}."
+                remedy = "Keep each day's rows in that day's own file, or remove the column."
+                self.refuse(rows[other.index], label, problem, remedy, text=other)
+
+    def _located(self, rows: ArrayLike, facts: dict[str, Any]) -> pd.DataFrame:
+        return pd.DataFrame({"file": self.file, "row": np.add(rows, 1), **facts})
+
+    def _check_titles(self, head: list[tuple[str, ...]]) -> None:
+        """Sorting a sheet with its header leaves rows of data above it, which must not pass for titles."""
+        header, columns = self.header, [field.column for field in self.fields]
+
+        def kinds(cells: Sequence[str]) -> list[str]:
+            texts = (cells[field.place] for field in self.fields)
+            return ["number" if _NUMBER.fullmatch(text) else "text" if text else "" for text in texts]
+
+        def is_like_data(cells: Sequence[str]) -> bool:
+            pairs = list(zip(kinds(cells), columns, strict=True))
+            if any(column.required and not kind for kind, column in pairs) or sum(map(bool, kinds(cells))) < 2:
+                return False
+            if numbers := {kind for kind, column in pairs if column.kind == "number" and kind}:
+                return numbers == {"number"}
+            return any(head[header - 1]) and any(kinds(cells) == kinds(row) for row in head[header + 1 :])
+
+        titles = [row for row in range(header) if any(head[row]) and not re.match(r"#\s|```|sep=", head[row][0])]
+        self.remark(titles, "Left out as a title above the header.")
+        problem = f"This looks like data, but stands above the header in row {header + 1}."
+        remedy = "Move the header to the top or, if this is a title, begin it with # and a space."
+        self.refuse([row for row in titles if is_like_data(head[row])], None, problem, remedy)
+
+    def _check_widths(self, labels: Sequence[str], rows: np.ndarray, filled: np.ndarray) -> None:
+        """A comma inside a number or a name moves the cells after it into the wrong columns."""
+        widths, last = self.sheet.widths, max(place for place, label in enumerate(labels) if label)
+        for place, label in enumerate(labels):
+            if not label and filled[place].any() and (widths is None or place < last):
+                self.findings.notes.append(f"{self.file}: Column {place + 1} has no name, and is ignored.")
+        if widths is None or not len(rows):
+            return
+        spills = filled[last + 1 :].any(axis=0)
+        if not any(field.place == last and field.column.required for field in self.fields):
+            spills |= widths[rows] > max(widths[self.header], widths[rows].min())  # an empty cell was pushed out
+        remedy = "Put quotes round a number or a name that holds the separator, or give the last column a name."
+        self.refuse(rows[spills], None, f"It has more cells than the header's {last + 1}.", remedy)
+        self.remark(rows[widths[rows] <= last], "The row ends early, and its last cells are taken as empty.")
 
 
 def _is_units_row(cells: Sequence[str], fields: list[Field]) -> bool:
@@ -60,60 +116,3 @@ def _is_units_row(cells: Sequence[str], fields: list[Field]) -> bool:
         unit or cells[field.place] in _NO_UNIT or (field.column.kind == "hour" and cells[field.place] == "h")
         for field, unit in zip(fields, units, strict=True)
     )
-
-
-def _check_titles(head: list[tuple[str, ...]], header: int, fields: list[Field], file: str, findings: Findings) -> None:
-    """Sorting a sheet with its header leaves rows of data above it, which must not pass for titles."""
-
-    def shape(cells: Sequence[str]) -> tuple[int, ...]:
-        texts = (cells[field.place] for field in fields)
-        return tuple(bool(text) + bool(re.fullmatch(r"[-+]?[0-9]+([.,][0-9]+)?", text)) for text in texts)
-
-    def is_like_data(cells: Sequence[str]) -> bool:
-        kinds = list(zip(shape(cells), (field.column for field in fields), strict=True))
-        if any(column.required and not kind for kind, column in kinds) or sum(map(bool, shape(cells))) < 2:
-            return False
-        numbers = [kind for kind, column in kinds if column.kind == "number" and kind]
-        if numbers:
-            return min(numbers) == 2
-        return any(head[header - 1]) and shape(cells) in {shape(row) for row in head[header + 1 :]}
-
-    titles = [row for row in range(header) if any(head[row]) and not re.match(r"#\s|```|sep=", head[row][0])]
-    findings.remark(located(file, np.array(titles, int)), "Left out as a title above the header.")
-    findings.refuse(
-        located(file, np.array([row for row in titles if is_like_data(head[row])], int)),
-        None,
-        f"This looks like data, but stands above the header in row {header + 1}.",
-        "Move the header to the top or, if this is a title, begin it with # and a space.",
-    )
-
-
-def _check_widths(
-    sheet: Sheet,
-    labels: Sequence[str],
-    header: int,
-    rows: np.ndarray,
-    filled: list[np.ndarray],
-    fields: list[Field],
-    file: str,
-    findings: Findings,
-) -> None:
-    """A comma inside a number or a name moves the cells after it into the wrong columns."""
-    last = max(place for place, label in enumerate(labels) if label)
-    unnamed = [place for place, label in enumerate(labels) if not label and filled[place][rows].any()]
-    for place in unnamed:
-        if sheet.widths is None or place < last:
-            findings.notes.append(f"{file}: Column {place + 1} has no name, and is ignored.")
-    if sheet.widths is None or not len(rows):
-        return
-    widths = sheet.widths[rows]
-    spills = np.logical_or.reduce([np.zeros(len(rows), bool), *(filled[p][rows] for p in unnamed if p > last)])
-    if not any(field.place == last and field.column.required for field in fields):
-        spills |= widths > max(sheet.widths[header], widths.min())  # what was pushed out is an empty cell
-    findings.refuse(
-        located(file, rows[spills]),
-        None,
-        f"It has more cells than the header's {last + 1}.",
-        "Put quotes round a number or a name that holds the separator, or give the last column a name.",
-    )
-    findings.remark(located(file, rows[widths <= last]), "The row ends early, and its last cells are taken as empty.")

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from inputs.cells.body import check_day_column, data_rows, located
-from inputs.cells.header import Field, find_header, read_header, score
-from inputs.cells.values import ValueReader, Values, blank, dtype
+from inputs.cells.body import Body
+from inputs.cells.header import Field, find_header, header_score, read_header
+from inputs.cells.values import Values, read_values
 from inputs.findings import Findings
-from inputs.limits import MAX_ROWS, check_limit
+from inputs.limits import HOURLY_ROWS, MAX_ROWS, check_limit
 from inputs.settings import Settings
 from inputs.sheets import read_sheets
 from inputs.spelling import listed, quoted
-from inputs.tables.model import Table
+from inputs.tables.model import Column, Table
 
 
 def empty_frame(table: Table) -> pd.DataFrame:
@@ -26,7 +26,7 @@ def read_frame(data: bytes, file: str, table: Table, day: date, settings: Settin
 
     Raises InputError if the file as a whole cannot be read.
     """
-    sheets = read_sheets(data, file, settings.encoding, partial(score, table=table))
+    sheets = read_sheets(data, file, settings.encoding, partial(header_score, table=table))
     sheet, header = find_header(sheets, table, file)
     if sheet.note:
         findings.notes.append(sheet.note)
@@ -35,78 +35,72 @@ def read_frame(data: bytes, file: str, table: Table, day: date, settings: Settin
     before = len(findings.faults)
     fields = read_header(sheet.head(header + 1)[header], table, file, header + 1, findings)
     header_is_faulty = len(findings.faults) > before
-    rows = data_rows(sheet, header, fields, file, findings)
+    body = Body(sheet, header, fields, file, findings)
+    rows = body.data_rows()
     if table.hourly:
-        check_day_column(sheet, header, rows, day, file, findings)
+        body.check_day_column(rows, day)
     # Cells that have slid into other columns, or a column that is not read, would give misleading faults.
     slid = np.isin(rows + 1, [fault.row or 0 for fault in findings.faults[before:]])
-    read = ValueReader(sheet, rows, file, findings).read(fields, settings.decimal_mark)
+    read = read_values(body, rows, settings.decimal_mark)
 
     faulty = np.logical_or.reduce([slid, *(values.faulty for values in read.values())])
     for field, values in read.items():
         if field.column.required and not field.hour:
-            findings.refuse(
-                located(file, rows[~values.filled]), field.label, "The cell is empty.", "Fill it in, or remove the row."
-            )
+            body.refuse(rows[~values.filled], field.label, "The cell is empty.", "Fill it in, or remove the row.")
             faulty |= ~values.filled
     if any(field.hour for field in fields):
-        frame = _one_row_an_hour(table, read, file, rows, faulty, findings)
+        frame = _one_row_an_hour(table, body, read, rows, faulty)
     else:
         frame = _frame(table, {field.column.name: read[field].values for field in fields}, file, rows, faulty)
-    frame["faulty"] |= header_is_faulty and _lacks_a_distinction(table, fields)
-    _refuse_duplicates(table, frame, findings)
+    # A misspelt column might be what tells the rows apart.
+    if not header_is_faulty or {field.column.name for field in fields}.issuperset(table.identity):
+        _refuse_duplicates(table, frame, findings)
     frame["faulty"] |= header_is_faulty
     return frame
 
 
-def _lacks_a_distinction(table: Table, fields: list[Field]) -> bool:
-    """Whether a misspelt column might be what tells the rows apart."""
-    return not {field.column.name for field in fields}.issuperset(table.identity)
-
-
 def _frame(table: Table, given: dict[str, np.ndarray], file: str, rows: np.ndarray, faulty: np.ndarray) -> pd.DataFrame:
-    columns = {}
+    columns: dict[str, object] = {}
     for column in table.columns:
-        values = given[column.name] if column.name in given else np.full(len(rows), blank(column), dtype(column))
-        is_bool = isinstance(column.default, bool)
-        columns[column.name] = pd.Series(values, dtype=object) if column.is_text else values > 0 if is_bool else values
-    return pd.DataFrame(
-        columns | {"file": pd.Series(file, range(len(rows)), object), "row": rows + 1, "faulty": faulty}
-    )
+        values = given[column.name] if column.name in given else np.full(len(rows), column.blank, column.dtype)
+        if isinstance(column.default, bool):
+            values = values > 0
+        columns[column.name] = pd.Series(values, dtype=object) if column.is_text else values
+    origin = {"file": pd.Series(file, range(len(rows)), object), "row": rows + 1, "faulty": faulty}
+    return pd.DataFrame(columns | origin)
 
 
 def _one_row_an_hour(
-    table: Table, read: dict[Field, Values], file: str, rows: np.ndarray, faulty: np.ndarray, findings: Findings
+    table: Table, body: Body, read: dict[Field, Values], rows: np.ndarray, faulty: np.ndarray
 ) -> pd.DataFrame:
-    """Turn one column an hour into rows. An empty cell gives none."""
-    by_hour = {field: values for field, values in read.items() if field.hour}
-    filled = np.zeros((len(rows), max(field.hour or 0 for field in by_hour)), bool)
-    for field, values in by_hour.items():
-        filled[:, (field.hour or 0) - 1] |= values.filled
-    check_limit(file, int(filled.sum()), MAX_ROWS, "rows, counting one for each hour")
-    if not table.by_cell:
-        findings.refuse(
-            located(file, rows[~filled.any(axis=1)]), None, "No hour is filled.", "Fill them in, or remove the row."
-        )
-    source, hour = np.nonzero(filled)
-    given = {field.column.name: values.values[source] for field, values in read.items() if not field.hour}
-    faulty = faulty[source]
-    for column in dict.fromkeys(field.column for field in by_hour):
-        cells: np.ndarray = np.full(filled.shape, blank(column), dtype(column))
-        has_value = np.zeros_like(filled)
-        for field, values in by_hour.items():
-            if field.column == column:
-                cells[:, (field.hour or 0) - 1], has_value[:, (field.hour or 0) - 1] = values.values, values.filled
-        given[column.name] = cells[source, hour]
-        if column.required:
-            gap = ~has_value[source, hour]
-            gaps = located(file, rows[source[gap]]).assign(hour=hour[gap] + 1)
-            findings.refuse(gaps, column.name, "It is empty in hour {hour}.", "Fill it in, or empty the whole hour.")
-            faulty |= gap
+    """Turn the columns HE 1, HE 2 and so on into rows. An empty cell gives none."""
+    hourly = [field for field in read if field.hour]
+    shape = len(rows), max(field.hour for field in hourly) + 1
+    columns = dict.fromkeys(field.column for field in hourly)
+    cells: dict[Column, np.ndarray] = {column: np.full(shape, column.blank, column.dtype) for column in columns}
+    filled = {column: np.zeros(shape, bool) for column in cells}
+    for field in hourly:
+        cells[field.column][:, field.hour] = read[field].values
+        filled[field.column][:, field.hour] = read[field].filled
+    has_row = np.logical_or.reduce(list(filled.values()))
+    check_limit(body.file, int(has_row.sum()), MAX_ROWS, HOURLY_ROWS)
     if table.by_cell:
-        names = listed(dict.fromkeys(field.column.name for field in by_hour), "and")
-        findings.notes.append(f"{file}: The columns of the hours are read as {names}.")
-    return _frame(table, given | {"hour": hour + 1}, file, rows[source], faulty)
+        names = listed((column.name for column in cells), "and")
+        body.findings.notes.append(f"{body.file}: The columns of the hours are read as {names}.")
+    else:
+        body.refuse(rows[~has_row.any(axis=1)], None, "No hour is filled.", "Fill them in, or remove the row.")
+
+    source, hour = np.nonzero(has_row)
+    given = {field.column.name: values.values[source] for field, values in read.items() if not field.hour}
+    rows, faulty = rows[source], faulty[source]
+    for column in cells:
+        given[column.name] = cells[column][source, hour]
+        if column.required:
+            gap = ~filled[column][source, hour]
+            remedy = "Fill it in, or empty the whole hour."
+            body.refuse(rows[gap], column.name, "It is empty in hour {hour}.", remedy, hour=hour[gap])
+            faulty |= gap
+    return _frame(table, given | {"hour": hour}, body.file, rows, faulty)
 
 
 def _refuse_duplicates(table: Table, frame: pd.DataFrame, findings: Findings) -> None:
@@ -124,6 +118,8 @@ def _refuse_duplicates(table: Table, frame: pd.DataFrame, findings: Findings) ->
         return f"Row {row['first']} already has {listed(parts, 'and')}."
 
     first = sound.groupby(table.identity)["row"].transform("first")
-    steps = " The mw of a step is the total up to its end, so each step has its own." * ("mw" in table.within_key)
-    findings.refuse(sound.assign(first=first)[again], table.key[0], problem, f"Keep one of the two.{steps}")
+    remedy = "Keep one of the two."
+    if "mw" in table.within_key:
+        remedy += " The mw of a step is the total up to its end, so each step has its own."
+    findings.refuse(sound.assign(first=first)[again], table.key[0], problem, remedy)
     frame.loc[again.index[again], "faulty"] = True

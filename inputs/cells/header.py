@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from inputs.cells.lookalikes import home_tables, resembled
+from inputs.cells.lookalikes import intended_column, tables_with_column
 from inputs.cells.units import is_unit
 from inputs.cells.words import hour_number
 from inputs.clock import MOST_HOURS
@@ -16,32 +16,32 @@ from inputs.tables.model import Column, Table
 
 _WITH_UNIT = re.compile(r"(.+?) ?[(\[](.+)[)\]]")
 _VALUE_AND_HOUR = re.compile(r"(.+?)[ _-]+((?:he|h|hr|hour)[ _]?[0-9]+)", re.IGNORECASE)
-_LONGEST = 60
+_LONGEST = 60  # characters; a longer cell is a title or a remark, not the name of a column
 
 
 @dataclass(frozen=True)
 class Field:
-    """A column of the sheet that is read. `hour` is set where there is one column an hour."""
+    """A column of the sheet that is read. `hour` is 7 for a column headed HE 7, and 0 for an ordinary one."""
 
     place: int
     label: str  # for messages
     column: Column
-    hour: int | None = None
+    hour: int = 0
 
 
-def score(cells: Sequence[str], table: Table) -> int:
+def header_score(cells: Sequence[str], table: Table) -> int:
     """How many of the table's columns a row names."""
-    return len({_named(cell, table) for cell in set(cells) if 1 < len(cell) <= _LONGEST} - {None})
+    return len({_column_named(cell, table) for cell in set(cells) if 1 < len(cell) <= _LONGEST} - {None})
 
 
 def find_header(sheets: list[Sheet], table: Table, file: str) -> tuple[Sheet, int]:
     """The sheet that holds the table, and the position of its header."""
     found = []
     for sheet in sheets:
-        scores = [score(row, table) for row in sheet.head(HEADER_ROWS)]
+        scores = [header_score(row, table) for row in sheet.head(HEADER_ROWS)]
         if any(scores):
             found.append((max(scores), sheet, scores.index(max(scores))))
-    needed = [column.name for column in table.columns if column.required]
+    needed = table.required_columns
     if not found:
         is_empty = not any(any(row) for sheet in sheets for row in sheet.head(HEADER_ROWS))
         problem = "It is empty." if is_empty else "It has no header."
@@ -58,9 +58,10 @@ def find_header(sheets: list[Sheet], table: Table, file: str) -> tuple[Sheet, in
 
 def read_header(cells: Sequence[str], table: Table, file: str, row: int, findings: Findings) -> list[Field]:
     """The columns to read. One that is misspelt is refused, but still read, so that its faults show too."""
-    fields = [Field(place, column.name, column) for place, cell in enumerate(cells) if (column := _named(cell, table))]
+    known = [_column_named(cell, table) for cell in cells]
+    fields = [Field(place, column.name, column) for place, column in enumerate(known) if column]
     present = {field.column.name for field in fields}
-    unknown = [(place, cell) for place, cell in enumerate(cells) if cell and not _named(cell, table)]
+    unknown = [(place, cell) for place, cell in enumerate(cells) if cell and not known[place]]
     if table.hourly:
         fields += _hour_fields(unknown, table, present, file, row)
         present |= {name for field in fields if field.hour for name in (field.column.name, "hour")}
@@ -70,15 +71,14 @@ def read_header(cells: Sequence[str], table: Table, file: str, row: int, finding
         if place in taken:
             continue
         problem = f"{quoted(cell)} is not a column of {table.name}."
-        if homes := home_tables(cell):
-            where = (
-                "This table holds for the whole day." if squash(cell) == "hour" else f"It is in {listed(homes, 'and')}."
-            )
-            findings.faults.append(Fault(file, problem, f"{where} Remove it or rename it.", row, cell))
-        elif meant := resembled(cell[:_LONGEST], table, present):
+        if homes := tables_with_column(cell):
+            is_hour = squash(cell) == "hour"
+            where = "This table holds for the whole day." if is_hour else f"It is in {listed(homes, 'and')}."
+            findings.add(file, problem, f"{where} Remove it or rename it.", row, cell)
+        elif meant := intended_column(cell[:_LONGEST], table, present):
             unit = f", in {columns[meant].unit}" if columns[meant].unit not in ("", "share") else ""
             remedy = f"Did you mean {meant}{unit}? If the column is your own, give it a name unlike ours."
-            findings.faults.append(Fault(file, problem, remedy, row, cell[:_LONGEST]))
+            findings.add(file, problem, remedy, row, cell[:_LONGEST])
             if meant not in present and columns[meant].required:
                 fields.append(Field(place, cell[:_LONGEST], columns[meant]))
                 present.add(meant)
@@ -90,7 +90,7 @@ def read_header(cells: Sequence[str], table: Table, file: str, row: int, finding
     return fields
 
 
-def _named(cell: str, table: Table) -> Column | None:
+def _column_named(cell: str, table: Table) -> Column | None:
     typed = squash(cell)
     with_unit = _WITH_UNIT.fullmatch(cell.strip('" '))
     for column in table.columns:
@@ -106,13 +106,12 @@ def _named(cell: str, table: Table) -> Column | None:
 
 def _hour_fields(unknown: list[tuple[int, str]], table: Table, present: set[str], file: str, row: int) -> list[Field]:
     """The columns headed `HE 7` or `max_mw HE 7`."""
-    implied = next(
-        (column for name in table.across for column in table.columns if column.name == name not in present), None
-    )
+    columns = {column.name: column for column in table.columns}
+    implied = next((columns[name] for name in table.across if name not in present), None)
     fields = []
     for place, cell in unknown:
         both = _VALUE_AND_HOUR.fullmatch(cell) if len(cell) <= _LONGEST else None
-        column, hour = (_named(both[1], table), hour_number(both[2])) if both else (implied, hour_number(cell))
+        column, hour = (_column_named(both[1], table), hour_number(both[2])) if both else (implied, hour_number(cell))
         if hour is None or hour > 99 or (both and not column):
             continue
         if "hour" in present:
@@ -136,7 +135,7 @@ def _refuse_repeated_or_missing(fields: list[Field], table: Table, file: str, ro
         if (field.column.name, field.hour) in seen:
             faults.append(Fault(file, "The header has this column twice.", "Keep one.", row, field.label))
         seen.add((field.column.name, field.hour))
-    needed = [column.name for column in table.columns if column.required]
+    needed = table.required_columns
     for name in needed:
         if all(field.column.name != name for field in fields):
             faults.append(Fault(file, f"There is no column {name}.", f"The table needs {listed(needed, 'and')}.", row))

@@ -2,7 +2,7 @@
 
 import re
 
-from inputs.spelling import is_typo, slips, squash, words
+from inputs.spelling import edit_distance, is_typo, squash, words
 from inputs.tables.model import Table
 from inputs.tables.schemas import TABLES
 
@@ -29,23 +29,23 @@ _OTHER_NAMES = {
 }
 
 
-def resembled(header: str, table: Table, present: set[str]) -> str | None:
+def intended_column(header: str, table: Table, present: set[str]) -> str | None:
     """The column of `table` that an unknown header was probably meant to be."""
-    names = sorted((column.name for column in table.columns), key=lambda name: slips(header, name))
+    names = sorted((column.name for column in table.columns), key=lambda name: edit_distance(header, name))
     numbered = re.sub(r"\d+", "", squash(header))
     for name in names:
         if numbered == squash(name):  # price2, or the price.1 that a repeated column becomes
             return name
         if name in present:
-            if len(name) > 4 and slips(header, name) <= 1:
+            if len(name) > 4 and edit_distance(header, name) <= 1:
                 return name
         elif is_typo(header, name) or _same_words(header, name):
             return name
-    bare = {squash(header), "".join(_telling(header))}
+    bare = {squash(header), "".join(_key_words(header))}
     return next((name for name in names if name not in present and bare & {*_OTHER_NAMES.get(name, "").split()}), None)
 
 
-def home_tables(header: str) -> list[str]:
+def tables_with_column(header: str) -> list[str]:
     """The tables in which this is a quantity or a switch. A name, such as `zone`, may be there for the reader."""
     return [
         table.name
@@ -55,13 +55,13 @@ def home_tables(header: str) -> list[str]:
     ]
 
 
-def _telling(text: str) -> list[str]:
+def _key_words(text: str) -> list[str]:
     return [word for word in words(text) if word not in _FILLERS]
 
 
 def _same_words(header: str, name: str) -> bool:
     """As in `ramp`, `Minimum Up Time` or `ramp_limit_up`."""
-    typed, right = _telling(header), _telling(name)
+    typed, right = _key_words(header), _key_words(name)
     if not typed or not right:
         return False
     if is_typo("".join(typed), "".join(right)) and len("".join(right)) > 4:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from inputs.cells.units import CURRENCY, is_unit
+from inputs.sheets import Sheet
 
 _PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
 _POINT_OR_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$"
@@ -18,7 +19,7 @@ _TYPOGRAPHY = (
     | dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
     | {0x2019: "'"}
 )
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     rf"'?(?P<before>(?:[-+( ]|{CURRENCY})*)(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)"
     r"(?P<exponent>e[+-]?[0-9]{1,3})?(?P<after>[^0-9]*)"
 )
@@ -30,7 +31,7 @@ _BY_MARK = {
     )
     for mark, other in (".,", ",.")
 }
-_LONGEST = 60
+_LONGEST = 60  # characters; no number is longer, and the patterns are slow on long text
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,9 @@ class Readings:
 
     point: np.ndarray
     comma: np.ndarray
+    filled: np.ndarray
 
-    def shows(self, mark: str) -> np.ndarray:
+    def needs(self, mark: str) -> np.ndarray:
         """The cells that are numbers with this mark alone."""
         own, other = (self.point, self.comma) if mark == "." else (self.comma, self.point)
         return ~np.isnan(own) & np.isnan(other)
@@ -50,28 +52,30 @@ class Readings:
         return np.abs(self.point - self.comma) > 0
 
 
-def read_numbers(cells: pa.Array, unit: str, is_number: np.ndarray | None) -> Readings:
-    plain = _matches(cells, _PLAIN)
+def read_numbers(sheet: Sheet, place: int, rows: np.ndarray, unit: str) -> Readings:
+    """Plain numbers are read by Arrow. Those with a unit, currency or separator are read once for each spelling."""
+    cells = sheet.columns[place].take(rows)
+    plain, filled = _matches(cells, _PLAIN), np.asarray(pc.not_equal(cells, ""))
     point = np.full(len(cells), np.nan)
     point[plain] = cells.filter(plain).cast(pa.float64()).to_numpy()
     point = point.clip(-1e300, 1e300)
     comma = np.where(_matches(cells, r"\."), np.nan, point)
     grouped = _matches(cells, _POINT_OR_THOUSANDS)
     comma[grouped] = np.round(point[grouped] * 1000)
-    if is_number is not None:
-        comma[is_number] = point[is_number]
+    if sheet.is_number:
+        comma = np.where(sheet.is_number[place][rows], point, comma)
 
-    dressed = ~plain & _matches(cells, ".")
-    if dressed.any():
-        distinct = cells.filter(dressed).dictionary_encode()
-        both = np.array([_read(text, unit) for text in distinct.dictionary.to_pylist()]).clip(-1e300, 1e300)
-        point[dressed], comma[dressed] = both[distinct.indices.to_numpy()].T
-    return Readings(point + 0.0, comma + 0.0)  # adding zero turns -0.0 into 0.0
+    formatted = filled & ~plain
+    if formatted.any():
+        distinct = cells.filter(formatted).dictionary_encode()
+        both = np.array([_read_formatted(text, unit) for text in distinct.dictionary.to_pylist()]).clip(-1e300, 1e300)
+        point[formatted], comma[formatted] = both[distinct.indices.to_numpy()].T
+    return Readings(point + 0.0, comma + 0.0, filled)  # adding zero turns -0.0 into 0.0
 
 
 def decimal_mark(columns: list[Readings], usual: str | None, declared: str | None) -> str | None:
     """The mark that the file's numbers show, else the one that the settings declare or the format suggests."""
-    points, commas = (sum(int(column.shows(mark).sum()) for column in columns) for mark in ".,")
+    points, commas = (sum(int(column.needs(mark).sum()) for column in columns) for mark in ".,")
     if points or commas:
         return "." if points >= commas else ","
     with_point = any((np.abs(column.point) < np.abs(column.comma)).any() for column in columns)
@@ -91,12 +95,12 @@ def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
 
-def _read(text: str, unit: str) -> tuple[float, float]:
+def _read_formatted(text: str, unit: str) -> tuple[float, float]:
     text = text.translate(_TYPOGRAPHY).strip().lower()
     is_money = unit.startswith("$")
     if is_money and _ACCOUNTANTS_ZERO.fullmatch(text):
         return 0.0, 0.0
-    match = _DRESSED.fullmatch(text) if len(text) <= _LONGEST else None
+    match = _FORMATTED.fullmatch(text) if len(text) <= _LONGEST else None
     if not match:
         return np.nan, np.nan
     signs = re.sub(r"[^-+()]", "", match["before"]), re.sub(r"[^-+()]", "", match["after"])

@@ -5,7 +5,7 @@ import unicodedata
 
 from inputs.clock import MOST_HOURS
 from inputs.limits import MAX_NAME_LENGTH
-from inputs.spelling import FLAGS, clean_name, listed, squash, suggestion
+from inputs.spelling import FLAGS, clean_name, listed, matching_keyword, suggestion
 from inputs.tables.model import Column
 
 SPREADSHEET_ERROR = re.compile(r"#[A-ZÀ-Я¡¿][A-ZÀ-Я0-9/_.]*[!?]?|#{3,}|Err:\d+")
@@ -51,9 +51,8 @@ def _flag(text: str) -> float:
 
 
 def _keyword(text: str, choices: tuple[str, ...]) -> str:
-    for choice in choices:
-        if squash(text) == squash(choice):
-            return choice
+    if choice := matching_keyword(text, choices):
+        return choice
     raise Unreadable("is not one of this column's words.", suggestion(text, choices, f"Use {listed(choices)}."))
 
 

@@ -8,13 +8,9 @@ import pandas as pd
 from inputs.clock import interval_starts
 from inputs.importers.writing import by_hour
 
-# Shares of the day's peak by clock hour, from midnight.
-_HOMES = (
-    np.array([60, 56, 54, 53, 54, 59, 70, 79, 79, 76, 75, 75, 76, 77, 80, 85, 92, 98, 100, 98, 93, 85, 75, 66]) / 100
-)
-_WORKS = (
-    np.array([66, 64, 63, 63, 65, 70, 79, 88, 94, 97, 99, 100, 99, 100, 100, 99, 97, 94, 90, 85, 80, 76, 72, 68]) / 100
-)
+# Load in percent of the day's peak by clock hour, from midnight.
+_HOMES = np.array([60, 56, 54, 53, 54, 59, 70, 79, 79, 76, 75, 75, 76, 77, 80, 85, 92, 98, 100, 98, 93, 85, 75, 66])
+_WORKS = np.array([66, 64, 63, 63, 65, 70, 79, 88, 94, 97, 99, 100, 99, 100, 100, 99, 97, 94, 90, 85, 80, 76, 72, 68])
 _WEEKEND_WORKS = 0.88
 
 
@@ -22,8 +18,8 @@ def bus_load(peak_mw: pd.Series, day: date, time_zone: str) -> pd.DataFrame:
     """[hour x bus]. Each bus has its own mix of homes and works, so a zone's weights move through the day."""
     clock, random = _clock_hours(day, time_zone), _random(day, "load")
     homes_share = np.random.default_rng(0).uniform(0.2, 0.9, len(peak_mw))
-    works = _WORKS * (_WEEKEND_WORKS if day.weekday() >= 5 else 1)
-    shape = np.outer(_HOMES[clock], homes_share) + np.outer(works[clock], 1 - homes_share)
+    works = _WORKS / 100 * (_WEEKEND_WORKS if day.weekday() >= 5 else 1)
+    shape = np.outer(_HOMES[clock] / 100, homes_share) + np.outer(works[clock], 1 - homes_share)
     noise = random.uniform(0.97, 1.02) * random.uniform(0.99, 1.01, shape.shape)
     return pd.DataFrame(shape * noise * peak_mw.to_numpy(), columns=peak_mw.index).round(2)
 
@@ -45,7 +41,7 @@ def availability(capacity_mw: pd.Series, day: date, time_zone: str) -> pd.DataFr
 def loop_flow(day: date, time_zone: str) -> pd.DataFrame:
     """The neighbour's own trade from bus 119 to bus 120, which is heavier by day."""
     clock = _clock_hours(day, time_zone)
-    mw = 120 * (_WORKS[clock] - 0.55) + _random(day, "loop flow").normal(0, 8, len(clock))
+    mw = 120 * (_WORKS[clock] / 100 - 0.55) + _random(day, "loop flow").normal(0, 8, len(clock))
     return pd.DataFrame({"source": 119, "sink": 120, "hour": np.arange(1, len(clock) + 1), "mw": mw.round(1)})
 
 

@@ -34,14 +34,11 @@ def example_rules(root: Path) -> str | None:
 
 def write_example(root: Path, rules: str, today: date | None = None) -> Example:
     """Write the market, or add the days that it lacks."""
-    grid, tables = example_grid(), _tables(rules)
-    texts = {
-        "market.toml": (_TABLES / rules / "market.toml").read_text(encoding="utf-8"),
-        "README.md": "\n".join(
-            (_TABLES / part / "README.md").read_text(encoding="utf-8") for part in ("common", rules)
-        ),
-    }
-    start_market(root, _ORIGIN + rules, {**texts, "network.json": grid.json, **tables})
+    network, peak_load_mw = example_grid()
+    tables = _tables(rules)
+    readme = "\n".join((_TABLES / part / "README.md").read_text(encoding="utf-8") for part in ("common", rules))
+    toml = (_TABLES / rules / "market.toml").read_text(encoding="utf-8")
+    start_market(root, _ORIGIN + rules, {"market.toml": toml, "README.md": readme, "network.json": network, **tables})
 
     settings = read_settings(root)
     zone = settings.time_zone
@@ -56,9 +53,9 @@ def write_example(root: Path, rules: str, today: date | None = None) -> Example:
             add_measurements(root / "loop_flows", day, days.loop_flow(day, zone))
     for day in window:
         week_before = day - timedelta(days=7)
-        estimate = by_hour(days.bus_load(grid.peak_load_mw, week_before, zone), "bus", "load_mw")
+        estimate = by_hour(days.bus_load(peak_load_mw, week_before, zone), "bus", "load_mw")
         add_measurements(root / "state_estimator", week_before, estimate)
-        zone_load = days.bus_load(grid.peak_load_mw, day, zone).T.groupby(zone_of_bus).sum().T.round(1)
+        zone_load = days.bus_load(peak_load_mw, day, zone).T.groupby(zone_of_bus).sum().T.round(1)
         demand = by_hour(zone_load, "location", "mw")
         demand["participant"] = demand["location"].str.removesuffix("_ZONE").str.title() + " Utility"
         add_day(root, day, {"demand.csv": demand, "availability.csv": days.availability(capacity_mw, day, zone)})

@@ -1,7 +1,5 @@
 """The IEEE 118-bus case as pandapower ships it, with three buses of a neighbouring system added."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
 _NEIGHBOUR_BUSES = (119, 120, 121)
@@ -10,13 +8,8 @@ _KV = 138.0
 _VOLTAGE_PU = 0.98
 
 
-@dataclass(frozen=True)
-class ExampleGrid:
-    json: str
-    peak_load_mw: pd.Series  # by bus name
-
-
-def example_grid() -> ExampleGrid:
+def example_grid() -> tuple[str, pd.Series]:
+    """The network as pandapower JSON, and the peak load in MW by bus name."""
     import pandapower as pp
     from pandapower.networks import case118
 
@@ -29,4 +22,4 @@ def example_grid() -> ExampleGrid:
         pp.create_line_from_parameters(
             net, index[one], index[other], 1, ohms / 8, ohms, c_nf_per_km=0, max_i_ka=2, max_loading_percent=100
         )
-    return ExampleGrid(pp.to_json(net), net.load["p_mw"].set_axis(net.bus["name"][net.load["bus"]].astype(str)))
+    return pp.to_json(net), net.load["p_mw"].set_axis(net.bus["name"][net.load["bus"]].astype(str))

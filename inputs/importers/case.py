@@ -15,8 +15,8 @@ from inputs.importers.writing import add_day, start_market
 from inputs.limits import MAX_STEPS
 
 TIME_ZONE = "Etc/GMT+5"
-_TOLERANCE = 0.01  # $/MWh, if that takes no more than
-_STEPS_IN_ALL = 4_000
+_TOLERANCE = 0.01  # $/MWh by which a step's price may miss the marginal cost
+_STEPS_IN_ALL = 4_000  # the tolerance widens to stay near this many, which keeps a large case quick to price
 # A case's limits are hard ones, so passing them must cost more than any price that it has.
 _SETTINGS = """rules = "miso"
 losses = "none"
@@ -45,9 +45,9 @@ class Case:
 
 def write_case(case: Case, source: Path, root: Path, days: list[date]) -> float:
     """Returns how far, in $/MWh, a step's price can be from the marginal cost."""
-    bends = np.array([_bend(unit) for unit in case.units])
-    tolerance = max(_TOLERANCE, bends.sum() / _STEPS_IN_ALL, bends.max() / MAX_STEPS)
-    counts = np.ceil(bends / tolerance).clip(1, MAX_STEPS).astype(int)
+    errors = np.array([_one_step_error(unit) for unit in case.units])
+    tolerance = max(_TOLERANCE, errors.sum() / _STEPS_IN_ALL, errors.max() / MAX_STEPS)
+    counts = np.ceil(errors / tolerance).clip(1, MAX_STEPS).astype(int)
     resources, offers = [], []
     for unit, count in zip(case.units, counts, strict=True):
         mw, cost = _corners(unit, count)
@@ -71,10 +71,10 @@ def write_case(case: Case, source: Path, root: Path, days: list[date]) -> float:
     demand = case.demand_mw[case.demand_mw != 0].rename_axis("location").rename("mw").reset_index()
     for day in days:
         add_day(root, day, {"demand.csv": demand})
-    return float((bends / counts).max())
+    return float((errors / counts).max())
 
 
-def _bend(unit: Unit) -> float:
+def _one_step_error(unit: Unit) -> float:
     """The most by which the price of a single step could miss the marginal cost. It falls as the steps multiply."""
     if not isinstance(unit.cost, Polynomial):
         return 0.0

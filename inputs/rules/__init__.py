@@ -6,8 +6,6 @@ from inputs.findings import Findings
 from inputs.rules import limits, locations, names, resources, steps
 from inputs.rules.availability import complete_availability
 from inputs.settings import Settings
-from inputs.tables.merge import overridden
-from inputs.tables.schemas import TABLES
 
 
 def apply_rules(
@@ -22,7 +20,7 @@ def apply_rules(
     tables["bids"] = steps.checked_bids(tables["bids"], findings)
     tables["reserve_demand"] = steps.checked_reserve_demand(tables["reserve_demand"], findings)
     if not unreadable & {"resources", "offers", "storage", "demand", "bids"}:
-        resources.check_market_has_two_sides(tables, findings)
+        resources.check_supply_and_demand(tables, findings)
 
     locations.check_definitions(tables["locations"], tables["resources"], findings)
     if not unreadable & {"locations", "members"}:
@@ -30,7 +28,8 @@ def apply_rules(
     locations.check_transfers(tables["transfers"], findings)
     names.check_spellings(tables, findings)
 
-    tables["branches"] = overridden(TABLES["branches"], tables["branches"])
+    # Overrides come from the weakest to the strongest, so the last filled cell of each column holds.
+    tables["branches"] = tables["branches"].groupby(["branch", "hour"], as_index=False).last()
     tables["constraints"] = limits.checked_constraints(tables["constraints"], settings, findings)
     if "constraint_terms" not in unreadable:
         limits.check_terms(tables["constraint_terms"], tables["constraints"], findings)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from inputs.findings import Findings
+from inputs.rules.names import refuse_taken
 from inputs.settings import Settings
 
 
@@ -13,12 +14,9 @@ def checked_constraints(rows: pd.DataFrame, settings: Settings, findings: Findin
 
 
 def check_terms(terms: pd.DataFrame, constraints: pd.DataFrame, findings: Findings) -> None:
-    findings.refuse(
-        terms.assign(count=(count := (terms[["branch", "bus", "location"]] != "").sum(axis=1)))[count != 1],
-        None,
-        "This term of {constraint} fills {count} of branch, bus and location.",
-        "Fill exactly one, and give each term a row.",
-    )
+    terms = terms.assign(count=(terms[["branch", "bus", "location"]] != "").sum(axis=1))
+    problem = "This term of {constraint} fills {count} of branch, bus and location."
+    findings.refuse(terms[terms["count"] != 1], None, problem, "Fill exactly one, and give each term a row.")
     bare = constraints[~constraints["constraint"].isin(terms["constraint"])].drop_duplicates("constraint")
     findings.refuse(bare, "constraint", "{constraint} has no terms.", "Say what it limits in constraint_terms.")
 
@@ -26,18 +24,12 @@ def check_terms(terms: pd.DataFrame, constraints: pd.DataFrame, findings: Findin
 def check_cases(contingencies: pd.DataFrame, products: pd.DataFrame, findings: Findings) -> None:
     nothing = (contingencies["branch"] == "") & (contingencies["resource"] == "")
     findings.refuse(contingencies[nothing], None, "{contingency} loses nothing here.", "Name a branch or a resource.")
-    findings.refuse(
-        contingencies[contingencies["contingency"].isin(products.loc[products["deployed"] > 0, "product"])],
-        "contingency",
-        "{contingency} is also the name of a reserve product's deployment scenario.",
-        "Rename the contingency.",
-    )
-    findings.refuse(
-        products.loc[[len(name.replace(",", " ").replace(";", " ").split()) > 1 for name in products["product"]]],
-        "product",
-        "{product} holds a space, comma or semicolon, which separate the products in reserve_demand.",
-        "Join its words with _.",
-    )
+    scenarios = products.loc[products["deployed"] > 0, "product"]
+    kind = "reserve product's deployment scenario"
+    refuse_taken(contingencies, "contingency", scenarios, kind, "Rename the contingency.", findings)
+    is_split = [len(name.replace(",", " ").replace(";", " ").split()) > 1 for name in products["product"]]
+    problem = "{product} holds a space, comma or semicolon, which separate the products in reserve_demand."
+    findings.refuse(products.loc[is_split], "product", problem, "Join its words with _.")
 
 
 def check_controlled_flows(rows: pd.DataFrame, findings: Findings) -> None:
@@ -45,7 +37,5 @@ def check_controlled_flows(rows: pd.DataFrame, findings: Findings) -> None:
     problem = "{branch} carries a share of {share}, but of no location."
     findings.refuse(rows[~placed & (rows["share"] != 0)], "location", problem, "Name the one whose import it shares.")
     findings.remark(rows[placed & (rows["share"] == 0)], "{branch} has no share, so it carries nothing of {location}.")
-    findings.remark(
-        rows[~placed & rows["branch"].isin(rows.loc[placed, "branch"])],
-        "{branch} has no location in hour {hour}: a row with an hour replaces the whole hourless row.",
-    )
+    remark = "{branch} has no location in hour {hour}: a row with an hour replaces the whole hourless row."
+    findings.remark(rows[~placed & rows["branch"].isin(rows.loc[placed, "branch"])], remark)

@@ -5,36 +5,28 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 import pandas as pd
 
-from inputs.errors import Fault
 from inputs.findings import MOST_ALIKE, Findings
+from inputs.rules.names import ONE_NAMESPACE, refuse_taken
 from inputs.spelling import quoted
 
-_WEIGHT_TOLERANCE = 0.001 + 1e-12
+_WEIGHT_TOLERANCE = 0.001 + 1e-12  # a sum of exactly 0.999 passes, however its floats add
 
 
 def check_definitions(locations: pd.DataFrame, resources: pd.DataFrame, findings: Findings) -> None:
     """No name stands for two things, and none is defined by way of itself."""
-    findings.refuse(
-        locations[locations["location"].isin(resources["resource"])],
-        "location",
-        "{location} is also the name of a resource.",
-        "Rename it: buses, resources and locations share one set of names.",
-    )
+    refuse_taken(locations, "location", resources["resource"], "resource", f"Rename it: {ONE_NAMESPACE}", findings)
+    at_itself = resources["resource"] == resources["location"]
+    problem = "{resource} is both the resource and its location."
+    findings.refuse(resources[at_itself], "location", problem, f"Rename the resource: {ONE_NAMESPACE}")
     defined = {*resources["resource"], *locations["location"]} - {""}
-    links: dict[str, dict[str, tuple[str, int, str]]] = {}  # name -> what it leans on -> where it says so
+    links: dict[str, dict[str, tuple[str, int, str]]] = {}  # name -> what it is defined by -> where it says so
     for rows, name, column in (
-        (resources[resources["resource"] != resources["location"]], "resource", "location"),
+        (resources[~at_itself], "resource", "location"),
         (locations, "location", "priced_as"),
         (locations, "location", "loss_from"),
     ):
         for own, other, file, row in rows.loc[rows[column].isin(defined), [name, column, "file", "row"]].to_numpy():
             links.setdefault(own, {})[other] = (file, row, column)
-    findings.refuse(
-        resources[resources["resource"] == resources["location"]],
-        "location",
-        "{resource} is both the resource and its location.",
-        "Rename the resource: buses, resources and locations share one set of names.",
-    )
     for _ in range(MOST_ALIKE):
         try:
             TopologicalSorter(links).prepare()
@@ -43,7 +35,7 @@ def check_definitions(locations: pd.DataFrame, resources: pd.DataFrame, findings
             loop = error.args[1][::-1]
             file, row, column = links[loop[0]].pop(loop[1])
             problem = f"These are defined by one another in a loop: {' -> '.join(map(quoted, loop[:20]))}."
-            findings.faults.append(Fault(file, problem, "Let one of them stand on buses of its own.", row, column))
+            findings.add(file, problem, "Let one of them stand on buses of its own.", row, column)
 
 
 def weighted(locations: pd.DataFrame, members: pd.DataFrame, findings: Findings) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -57,9 +49,8 @@ def weighted(locations: pd.DataFrame, members: pd.DataFrame, findings: Findings)
     findings.refuse(locations[own & ~has_members], "location", "{location} has no members.", remedy)
     findings.remark(locations[~own & has_members], "{location} is priced as {priced_as}, so its members are not used.")
     unsaid = own & (locations["weights"] == "")
-    findings.remark(
-        locations[unsaid & has_members & ~has_weights], "{location} has no weights, so its buses count equally."
-    )
+    remark = "{location} has no weights, so its buses count equally."
+    findings.remark(locations[unsaid & has_members & ~has_weights], remark)
     locations = locations.assign(weights=locations["weights"].mask(unsaid, np.where(has_weights, "fixed", "equal")))
     is_fixed = locations["weights"] == "fixed"
     remark = "{location} has equal weights, so those in members are not used."

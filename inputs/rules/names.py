@@ -1,11 +1,14 @@
-"""Names that are declared by using them, where a slip would quietly make a second thing."""
+"""Each name stands for one thing, and each thing has one name."""
 
 import unicodedata
+from collections.abc import Collection
 
 import pandas as pd
 
 from inputs.findings import Findings
 
+ONE_NAMESPACE = "buses, resources and locations share one set of names."
+# Names that are declared by using them, where a typo would quietly make a second thing.
 _SELF_DECLARED = (
     ("buses", "area"),
     ("buses", "ghg_area"),
@@ -26,9 +29,10 @@ def check_spellings(tables: dict[str, pd.DataFrame], findings: Findings) -> None
         if len(set(plain.values())) < len(plain):
             spellings = rows.sort_values(["file", "row"]).drop_duplicates(column)
             first = spellings.groupby(spellings[column].map(plain))[column].transform("first")
-            findings.refuse(
-                spellings.assign(first=first)[spellings[column] != first],
-                column,
-                f"{{{column}}} differs from {{first}} only in how it is typed.",
-                "Spell it one way, or give the two names that are unlike.",
-            )
+            problem = f"{{{column}}} differs from {{first}} only in how it is typed."
+            remedy = "Spell it one way, or give the two names that are unlike."
+            findings.refuse(spellings.assign(first=first)[spellings[column] != first], column, problem, remedy)
+
+
+def refuse_taken(rows: pd.DataFrame, name: str, taken: Collection, kind: str, remedy: str, findings: Findings) -> None:
+    findings.refuse(rows[rows[name].isin(taken)], name, f"{{{name}}} is also the name of a {kind}.", remedy)

@@ -1,4 +1,7 @@
-"""Readers of one setting's value. Each raises ValueError with what the value should be."""
+"""Readers of one setting's value. Each raises ValueError with what the value should be.
+
+Not pydantic, which reads `mip_gap = true` as 1.0 or, in strict mode, refuses `fast_start = "yes"`.
+"""
 
 import math
 import re
@@ -7,7 +10,7 @@ from collections.abc import Callable
 from datetime import time
 from urllib.parse import urlsplit
 
-from inputs.spelling import FLAGS, clean_name, listed, nearest, squash
+from inputs.spelling import FLAGS, clean_name, listed, matching_keyword, nearest
 
 Reader = Callable[[object], object]
 REFERENCES = ("load", "scheduled_load", "slack")
@@ -22,9 +25,8 @@ def text(value: object) -> str:
 
 def keyword(*choices: str) -> Reader:
     def read(value: object) -> str:
-        for choice in choices:
-            if isinstance(value, str) and squash(value) == squash(choice):
-                return choice
+        if isinstance(value, str) and (choice := matching_keyword(value, choices)):
+            return choice
         raise ValueError(f"Use {listed(choices)}.")
 
     return read

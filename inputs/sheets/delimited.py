@@ -16,7 +16,7 @@ from inputs.sheets.sheet import HEADER_ROWS, Sheet, check_size
 from inputs.text import decode
 
 _SEPARATORS = ",;\t|"
-_HEAD_CHARACTERS = 100_000
+_HEAD_CHARACTERS = 100_000  # in which the header is sought
 _BATCH_ROWS = 500  # few enough Python lists at a time that the garbage collector has little to walk
 _CLOSE_THE_QUOTE = 'Put quotes round the whole cell, and double any quote inside it: "12"" pipe".'
 
@@ -39,7 +39,7 @@ def read_delimited(data: bytes, file: str, code_page: str | None, score: Callabl
 
 
 def _separator(text: str, score: Callable[[Sequence[str]], int]) -> str:
-    """The one that reveals the best header."""
+    """The one with which some line names the most columns."""
     lines = re.split(r"\r\n|\r|\n", text[:_HEAD_CHARACTERS], maxsplit=HEADER_ROWS)[:HEADER_ROWS]
 
     def merit(separator: str) -> int:

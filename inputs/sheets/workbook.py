@@ -27,7 +27,7 @@ _DAMAGED = (zipfile.BadZipFile, zlib.error, CalamineError, EOFError, OSError, Ru
 def read_workbook(data: bytes, file: str) -> list[Sheet]:
     """The visible sheets."""
     try:
-        book = CalamineWorkbook.from_filelike(_prepared(data, file))
+        book = CalamineWorkbook.from_filelike(_checked_copy(data, file))
         return [
             _sheet(book.get_sheet_by_name(about.name), file)
             for about in book.sheets_metadata
@@ -37,8 +37,8 @@ def read_workbook(data: bytes, file: str) -> list[Sheet]:
         raise InputError(Fault(file, "It is not a whole .xlsx workbook.", "Save or copy it again.")) from None
 
 
-def _prepared(data: bytes, file: str) -> io.BytesIO:
-    """A copy that is known to fit, with errors as text. The reader would give them as empty cells."""
+def _checked_copy(data: bytes, file: str) -> io.BytesIO:
+    """A copy that is known to fit, with errors such as #REF! as text. Calamine would give them as empty cells."""
     copy, cells = io.BytesIO(), 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as target:
         check_limit(file, sum(part.file_size for part in archive.infolist()), MAX_UNPACKED_BYTES, "bytes when unpacked")
@@ -62,7 +62,7 @@ def _prepared(data: bytes, file: str) -> io.BytesIO:
 
 
 def _extent(content: bytes) -> tuple[int, int]:
-    """The last row and column with a value. The reader sets aside room for the whole rectangle."""
+    """The last row and column with a value. Calamine sets aside room for the whole rectangle."""
     rows, letters = 0, set()
     for place in _PLACE.finditer(content):
         letters.add(place[1])

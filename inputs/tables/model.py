@@ -14,7 +14,7 @@ class Column:
     name: str
     kind: Literal["name", "names", "keyword", "flag", "number", "hour"]
     default: str | float | None = None  # what an empty cell stands for; None if it may not be empty
-    refers_to: str | None = None  # a key of inputs.references.TARGETS
+    refers_to: str = ""  # the kind of name that it must be, which inputs/references.py checks
     choices: tuple[str, ...] = ()
     unit: str = ""
     low: float = -MAX_MAGNITUDE
@@ -28,9 +28,18 @@ class Column:
     def is_text(self) -> bool:
         return self.kind in ("name", "names", "keyword")
 
+    @property
+    def dtype(self) -> type:
+        return object if self.is_text else int if self.kind == "hour" else float
+
+    @property
+    def blank(self) -> str | float:
+        """What is kept for a cell that is empty or faulty."""
+        return ("" if self.is_text else math.nan) if self.default is None else self.default
+
     def optional(self, default: str | float | None = None) -> "Column":
         """The same column, where an empty cell stands for `default`, or else for "" or NaN."""
-        return replace(self, default=("" if self.is_text else math.nan) if default is None else default)
+        return replace(self, default=self.blank if default is None else default)
 
 
 @dataclass(frozen=True)
@@ -39,13 +48,17 @@ class Table:
     columns: tuple[Column, ...]
     key_length: int = 1  # the first columns are the key, by which daily and hourly rows replace others
     within_key: tuple[str, ...] = ()  # what tells apart the rows of one key and hour
-    across: tuple[str, ...] = ()  # one column an hour stands for the first of these that the file lacks
+    across: tuple[str, ...] = ()  # columns headed HE 1, HE 2 and so on hold the first of these that the file lacks
     by_cell: bool = False  # rows override cell by cell
     required: bool = False
 
     @property
     def key(self) -> list[str]:
         return [column.name for column in self.columns[: self.key_length]]
+
+    @property
+    def required_columns(self) -> list[str]:
+        return [column.name for column in self.columns if column.required]
 
     @property
     def hourly(self) -> bool:
@@ -60,7 +73,7 @@ class Table:
 HOUR = Column("hour", "hour", EVERY_HOUR)
 
 
-def name(column: str, refers_to: str | None = None) -> Column:
+def name(column: str, refers_to: str = "") -> Column:
     return Column(column, "name", refers_to=refers_to)
 
 

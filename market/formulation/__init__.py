@@ -1,1 +1,1 @@
-"""The program that clears the market, one family of constraints a file."""
+"""The program that clears the market, one family of constraints a file. docs/formulation.md states each."""

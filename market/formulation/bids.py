@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from market.assembly import Market
+from inputs.periods import period_of
+from market.day.assembly import Market
+from market.fleet.offers import step_starts
 from market.lp.linear import Linear
-from market.lp.program import NUDGE, Program
-from market.units import step_starts
+from market.lp.program import TIE_BREAK_COST, Program
 from network.arrays import Floats, Ints, sparse
 
 
@@ -16,8 +17,8 @@ from network.arrays import Floats, Ints, sparse
 class BidVariables:
     cleared: Linear
     cut: Linear  # for the fixed bids alone
-    cut_hours: Ints
-    injected: Linear  # hour x site
+    cut_periods: Ints
+    injected: Linear  # period x injection
     value: Linear  # one sum: what the cleared bids to buy and bilateral transactions are worth
 
 
@@ -27,24 +28,23 @@ def bid_widths_mw(bids: pd.DataFrame) -> Floats:
 
 
 def add_bids(program: Program, market: Market) -> BidVariables:
-    bids, settings, points = market.inputs.bids, market.inputs.settings, market.points
-    hour, price, width_mw = bids["hour"].to_numpy(int) - 1, bids["price"].to_numpy(float), bid_widths_mw(bids)
-    ends = np.array([points.find(bids["source"]), points.find(bids["sink"])])
-    live_share = np.array([each.live_share for each in market.hours])
-    open_mw = width_mw * ((ends < 0) | (live_share[hour, ends] > 0)).all(axis=0)
+    bids, settings, nodes = market.inputs.bids, market.inputs.settings, market.nodes
+    period, price, width_mw = period_of(bids), bids["price"].to_numpy(float), bid_widths_mw(bids)
+    ends = np.array([nodes.find(bids["source"]), nodes.find(bids["sink"])])
+    live_share = np.array([each.live_share for each in market.periods])
+    open_mw = np.where(((ends < 0) | (live_share[period, ends] > 0)).all(axis=0), width_mw, 0.0)
     is_fixed, sells = np.isnan(price), ends[1] < 0
 
     # A fixed bid's variable is what is cut from it. Load is shed before a fixed export is cut.
     penalty = np.where(sells, settings.surplus_cost, settings.value_of_lost_load)
-    columns = program.add_variables(
-        is_fixed * (width_mw - open_mw),
-        np.where(is_fixed, width_mw, open_mw),
-        np.where(is_fixed, penalty, np.where(sells, price, -price)),
-        NUDGE * (is_fixed & ~sells),
-    )
-    cleared = np.where(is_fixed, -1.0, 1.0) * columns + program.constant(is_fixed * width_mw)
+    cost = market.time.integrate(np.where(is_fixed, penalty, np.where(sells, price, -price)), period)
+    lower_mw, upper_mw = np.where(is_fixed, [width_mw - open_mw, width_mw], [np.zeros(len(bids)), open_mw])
+    columns = program.add_variables("bid", lower_mw, upper_mw, cost, np.where(is_fixed & ~sells, TIE_BREAK_COST, 0.0))
+    cleared = np.where(is_fixed, -1.0, 1.0) * columns + program.constant(np.where(is_fixed, width_mw, 0.0))
+
     end, row = np.nonzero(ends >= 0)
-    site = hour[row] * market.site_count + points.bid_sites[end, row]
-    injected = cleared.combined(sparse(site, row, 1 - 2 * end, (len(market.hours) * market.site_count, len(bids))))
-    value = (np.where(is_fixed | sells, 0.0, price) * cleared).summed(np.zeros(len(bids), int), 1)
-    return BidVariables(cleared, columns[np.flatnonzero(is_fixed)], hour[is_fixed], injected, value)
+    injection = period[row] * market.injection_count + nodes.bid_injections[end, row]
+    shape = len(market.periods) * market.injection_count, len(bids)
+    injected = cleared.combined(sparse(injection, row, np.where(end == 0, 1.0, -1.0), shape))
+    value = (np.where(is_fixed | sells, 0.0, -cost) * cleared).total()
+    return BidVariables(cleared, columns[np.flatnonzero(is_fixed)], period[is_fixed], injected, value)

@@ -1,28 +1,30 @@
-"""Reserve awards, the room that they take, and the requirements that they meet."""
+"""Reserve awards, the room that they take, and the requirements that they meet (formulation.md, eq. 12 to 17)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from market.assembly import Market
-from market.formulation.units import UnitVariables, daily_totals, obligations, recent_switches
+from inputs.periods import period_of
+from market.day.assembly import Market
+from market.fleet.offers import step_starts
+from market.fleet.units import Units
+from market.formulation.units import UnitVariables, daily_totals, recent_switches
 from market.lp.linear import Linear
-from market.lp.program import NUDGE, Program, Role
-from market.units import Units, slots, step_starts
-from network.arrays import Flags, Ints, Sparse, sparse
+from market.lp.program import TIE_BREAK_COST, Program, Role
+from network.arrays import Flags, Floats, Ints, Sparse, sparse
 
 
 @dataclass(frozen=True)
 class ReserveVariables:
     awards: Linear  # by row of reserve_offers
     online: Linear
-    up: Linear  # the online awards, by slot
+    up: Linear  # the online awards, by unit-period
     down: Linear
     up_mwh: Linear  # the energy that they take if they are called on
     down_mwh: Linear
     shortfall: Linear  # by row of reserve_demand
-    rows: Ints  # by requirement and hour
+    rows: Ints  # by requirement and period
 
 
 def is_up(market: Market) -> Flags:
@@ -33,14 +35,14 @@ def is_up(market: Market) -> Flags:
 
 
 def requirements(market: Market) -> tuple[pd.DataFrame, Ints]:
-    """The last step of each requirement in each hour, and for every step the number of its requirement-hour."""
+    """The last step of each requirement in each period, and for every step the number of its requirement-period."""
     demand = market.inputs.reserve_demand
     number = demand.groupby(["requirement", "hour"], observed=True, sort=False).ngroup().to_numpy()
     return demand.drop_duplicates(["requirement", "hour"], keep="last").reset_index(drop=True), number
 
 
 def counted(market: Market) -> Sparse:
-    """Requirement-hour x offer: which offers meet which requirements."""
+    """Requirement-period x offer: which offers meet which requirements."""
     needed, offers = requirements(market)[0], market.inputs.reserve_offers
     unit = market.units.names.get_indexer(offers["resource"])
     places = [np.zeros((2, 0), int)]
@@ -55,62 +57,64 @@ def counted(market: Market) -> Sparse:
 
 def _in_zone(market: Market, zone: str) -> Flags:
     """By resource: all the buses over which it can be spread belong to the zone."""
-    points, members = market.points, market.inputs.members
+    nodes, members = market.nodes, market.inputs.members
     if not zone:
-        return np.ones(len(points.resources), bool)
+        return np.ones(len(nodes.resources), bool)
     buses = np.arange(len(market.network.grid.buses))
-    owner, bus = np.r_[buses, points.find(members["location"])], np.r_[buses, points.find(members["bus"])]
-    outside = ~np.isin(bus, bus[owner == points.root[points.names.get_loc(zone)]])
-    return ~np.isin(points.root[points.resources], owner[outside])
+    owner, bus = np.r_[buses, nodes.find(members["location"])], np.r_[buses, nodes.find(members["bus"])]
+    outside = ~np.isin(bus, bus[owner == nodes.root[nodes.names.get_loc(zone)]])
+    return ~np.isin(nodes.root[nodes.resources], owner[outside])
 
 
 def add_reserves(program: Program, market: Market, units: Units, variables: UnitVariables) -> ReserveVariables:
     offers, on, output = market.inputs.reserve_offers, variables.on, variables.online
-    slot, up = slots(units.names, offers, market.inputs.hours), is_up(market)
-    offered_mw, price = offers["mw"].to_numpy(float), offers["price"].to_numpy(float)
+    at, up, offered_mw = units.unit_periods(offers), is_up(market), offers["mw"].to_numpy(float)
+    cost = market.time.integrate(offers["price"].to_numpy(float), period_of(offers))
     sustain_h = market.inputs.reserve_products.set_index("product")["sustain_h"][offers["product"]].to_numpy(float)
 
-    online = program.add_variables(0.0, offered_mw * units.may_run.flat[slot], price, NUDGE)
+    online = program.add_variables("award", 0.0, np.where(units.may_run.flat[at], offered_mw, 0), cost, TIE_BREAK_COST)
     upward, downward = np.flatnonzero(up), np.flatnonzero(~up)
-    up_mw, down_mw = (online[rows].summed(slot[rows], len(on)) for rows in (upward, downward))
-    up_mwh, down_mwh = ((sustain_h * online)[rows].summed(slot[rows], len(on)) for rows in (upward, downward))
-    program.at_most(online - offered_mw * on[slot], role=Role.CUT)
-    program.at_most((output + up_mw - units.top_mw * on)[np.unique(slot[up])])
-    program.at_most((units.min_mw * on + down_mw - output)[np.unique(slot[~up])])
-    offline = _offline_awards(program, market, units, variables)
+    up_mw, down_mw = (online[rows].summed(at[rows], len(on)) for rows in (upward, downward))
+    up_mwh, down_mwh = ((sustain_h * online)[rows].summed(at[rows], len(on)) for rows in (upward, downward))
+    program.at_most("online_award", online - offered_mw * on[at], role=Role.CUT)
+    program.at_most("headroom", (output + up_mw - units.top_mw * on)[np.unique(at[up])])
+    program.at_most("footroom", (units.min_mw * on + down_mw - output)[np.unique(at[~up])])
+    awards = online + _offline_awards(program, market, units, variables, cost)
 
     demand, (needed, number) = market.inputs.reserve_demand, requirements(market)
-    ends_mw = demand["mw"].to_numpy(float)
+    ends_mw, penalty = (
+        demand["mw"].to_numpy(float),
+        market.time.integrate(demand["price"].to_numpy(), period_of(demand)),
+    )
     # The dearest step has no end, so that it caps the price also when nothing at all is met.
     width_mw = ends_mw - step_starts(number, ends_mw, -np.inf)
-    shortfall = program.add_variables(0.0, width_mw, demand["price"].to_numpy(float), 2 * NUDGE)
-    awards = online + offline
+    shortfall = program.add_variables("shortfall", 0.0, width_mw, penalty, 2 * TIE_BREAK_COST)
     met = awards.combined(counted(market)) + shortfall.summed(number, len(needed))
-    rows = program.add_rows(needed["mw"].to_numpy(float), met, np.inf, Role.KEPT)
+    rows = program.add_rows("reserve_requirement", needed["mw"].to_numpy(float), met, np.inf, Role.KEPT)
     return ReserveVariables(awards, online, up_mw, down_mw, up_mwh, down_mwh, shortfall, rows)
 
 
-def _offline_awards(program: Program, market: Market, units: Units, variables: UnitVariables) -> Linear:
+def _offline_awards(program: Program, market: Market, units: Units, variables: UnitVariables, cost: Floats) -> Linear:
     """By offer: what a unit gives while it is uncommitted but free to start."""
-    offers, on, limits = market.inputs.reserve_offers, variables.on, market.units
-    slot = slots(units.names, offers, market.inputs.hours)
-    may_stand_by = obligations(limits)[1] & ~units.must_run & ~units.is_storage[:, None]
-    offline_mw = np.where(is_up(market) & may_stand_by.flat[slot], offers["offline_mw"].to_numpy(float), 0.0)
-    offline = program.add_variables(0.0, offline_mw, offers["price"].to_numpy(float), NUDGE)
+    # The market's own units, since those of the dispatch may not run wherever they are uncommitted.
+    offers, on, fleet = market.inputs.reserve_offers, variables.on, market.units
+    at, may_stand_by = units.unit_periods(offers), fleet.obligations()[1] & ~units.must_run & ~units.is_storage[:, None]
+    offline_mw = np.where(is_up(market) & may_stand_by.flat[at], offers["offline_mw"].to_numpy(float), 0.0)
+    offline = program.add_variables("offline_award", 0.0, offline_mw, cost, TIE_BREAK_COST)
     offering = np.flatnonzero(offline_mw > 0)
-    idle, number = np.unique(slot[offering], return_inverse=True)
+    idle, number = np.unique(at[offering], return_inverse=True)
 
-    is_free = program.add_variables(0.0, np.ones(len(idle)))
-    stopped, stops = recent_switches(limits.min_down_h, variables.stop)
-    resting = np.flatnonzero(np.isin(stopped, idle))
-    program.at_most(is_free + on[idle], 1.0)
-    program.at_most(is_free[np.searchsorted(idle, stopped[resting])] + on[stopped[resting]] + stops[resting], 1.0)
-    unit = idle // units.shape[1]
-    limited = np.flatnonzero(np.isfinite(limits.max_starts[unit]))
-    program.at_most((is_free + daily_totals(units, variables.start)[unit])[limited], limits.max_starts[unit[limited]])
+    ready = program.add_variables("ready", 0.0, np.ones(len(idle)))
+    after_stop, stops = recent_switches(fleet, fleet.min_down_h, variables.stop)
+    resting = np.flatnonzero(np.isin(after_stop, idle))
+    after_stop, stops, unit = after_stop[resting], stops[resting], idle // units.shape[1]
+    limited, starts = np.flatnonzero(np.isfinite(fleet.max_starts[unit])), daily_totals(units, variables.start)[unit]
+    program.at_most("ready_to_start", ready + on[idle], 1.0)
+    program.at_most("ready_to_start", ready[np.searchsorted(idle, after_stop)] + on[after_stop] + stops, 1.0)
+    program.at_most("ready_to_start", (ready + starts)[limited], fleet.max_starts[unit[limited]])
 
-    together, top_mw = offline[offering].summed(number, len(idle)), limits.top_mw.clip(min=0).flat[idle]
-    program.at_most(offline[offering] - offline_mw[offering] * is_free[number])
-    program.at_most(together - np.minimum(top_mw, limits.startup_mw.flat[idle]) * is_free, role=Role.LAZY)
-    program.at_most(together + (variables.output - variables.online)[idle], top_mw, Role.LAZY)
+    together, top_mw = offline[offering].summed(number, len(idle)), fleet.top_mw.clip(min=0).flat[idle]
+    program.at_most("offline_limit", offline[offering] - offline_mw[offering] * ready[number])
+    program.at_most("offline_limit", together - np.minimum(top_mw, fleet.startup_mw.flat[idle]) * ready, role=Role.LAZY)
+    program.at_most("offline_limit", together + (variables.output - variables.online)[idle], top_mw, Role.LAZY)
     return offline

@@ -1,74 +1,81 @@
-"""Stored energy, and the choice between charging and discharging. Expressions are storage x hour."""
+"""Stored energy, and the choice between charging and discharging (formulation.md, eq. 18 to 21)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from inputs.day import DayInputs
+from market.fleet.units import Units
 from market.formulation.reserves import ReserveVariables
-from market.formulation.units import UnitVariables
+from market.formulation.units import UnitVariables, earlier
 from market.lp.linear import Linear
 from market.lp.program import Program
-from market.units import Units
 from network.arrays import Flags, Floats, Ints
 
 _IDLE_MW = 1e-6
+# Storage misses a level only when shedding load would not help. These are multiples of the value of lost load.
+_FINAL_PENALTY, _RUNNING_PENALTY = 1.5, 3.0
+
+
+def direction_of(output_mw: Floats) -> Floats:
+    """1 where storage discharges, -1 where it charges and 0 where it is idle."""
+    return np.where(abs(output_mw) > _IDLE_MW, np.sign(output_mw), 0.0)
 
 
 @dataclass(frozen=True)
 class StorageVariables:
-    slots: Ints
+    """Each is storage x period."""
+
+    unit_periods: Ints
     charge: Linear
     discharge: Linear
-    stored: Linear  # MWh at the end of the hour
+    stored: Linear  # MWh at the end of the period
     mode: Linear  # 1 allows only discharging, and 0 only charging
     gains_by_both: Flags  # doing both at once would waste energy, or earn an attribution
 
-    def burning(self, values: Floats) -> Flags:
+    def charges_and_discharges(self, values: Floats) -> Flags:
         return self.gains_by_both & (np.minimum(self.charge.value(values), self.discharge.value(values)) > _IDLE_MW)
 
     def direction(self, values: Floats) -> Floats:
-        """1 where it discharges on balance, -1 where it charges and 0 where it is idle."""
-        net_mw = (self.discharge - self.charge).value(values)
-        return np.sign(net_mw) * (abs(net_mw) > _IDLE_MW)
+        return direction_of((self.discharge - self.charge).value(values))
 
 
 def add_storage(
     program: Program, inputs: DayInputs, units: Units, variables: UnitVariables, reserves: ReserveVariables
 ) -> StorageVariables:
-    table, hours = inputs.storage, inputs.hours
+    table, time, periods = inputs.storage, inputs.periods, len(inputs.periods)
     unit = units.names.get_indexer(table["resource"])
-    slots = (unit[:, None] * hours + np.arange(hours)).ravel()
-    capacity_mwh, initial_mwh, efficiency = (
-        table[c].to_numpy(float) for c in ("energy_mwh", "initial_mwh", "efficiency")
-    )
-    min_mw, top_mw = (mw[unit] * units.may_run[unit] for mw in (units.min_mw, units.top_mw))
+    at = (unit[:, None] * periods + np.arange(periods)).ravel()
+    capacity_mwh, initial_mwh, efficiency = table[["energy_mwh", "initial_mwh", "efficiency"]].to_numpy(float).T
+    min_mw, top_mw = (np.where(units.may_run, mw, 0.0)[unit] for mw in (units.min_mw, units.top_mw))
 
-    discharge = variables.produced[slots]
-    charge = discharge - variables.output[slots]
-    mode = program.add_variables(0.0, np.ones(len(slots)))
-    program.at_most(discharge - top_mw.clip(min=0) * mode)
-    program.at_most(charge - min_mw.clip(max=0) * mode, -min_mw.clip(max=0))
+    discharge = variables.produced[at]
+    charge = discharge - variables.output[at]
+    mode = program.add_variables("mode", 0.0, np.ones(len(at)))
+    program.at_most("storage_mode", discharge - top_mw.clip(min=0) * mode)
+    program.at_most("storage_mode", charge - min_mw.clip(max=0) * mode, -min_mw.clip(max=0))
 
-    # Storage misses a level only when shedding load would not help. Declared output can force that.
-    penalty = 1.5 * inputs.settings.value_of_lost_load / efficiency
+    # Declared output, or a ramp, can force a store past empty or full.
     is_forced = ((min_mw > 0) | (top_mw < 0)).any(axis=1)
     is_forced |= np.isfinite(np.minimum(units.ramp_up_mw, units.ramp_down_mw)[unit]).any(axis=1)
-    slack_mwh = np.where(is_forced, np.inf, 0.0).repeat(hours)
-    lacking, spilt = (program.add_variables(0.0, slack_mwh, 2 * penalty.repeat(hours)) for _ in range(2))
-    stored = program.add_variables(0.0, capacity_mwh.repeat(hours))
-    place = np.arange(len(slots))
-    is_first = place % hours == 0
-    gained = stored - ~is_first * stored[place - ~is_first]
-    carried_mwh = initial_mwh.repeat(hours) * is_first
-    program.add_rows(carried_mwh, gained - efficiency.repeat(hours) * charge + discharge - lacking + spilt, carried_mwh)
-    program.at_most(reserves.up_mwh[slots] - stored)
-    program.at_most(stored + efficiency.repeat(hours) * reserves.down_mwh[slots], capacity_mwh.repeat(hours))
+    slack_mwh = np.where(is_forced, np.inf, 0.0).repeat(periods)
+    penalty = (_RUNNING_PENALTY * inputs.settings.value_of_lost_load / efficiency).repeat(periods)
+    lacking, spilt = (program.add_variables(name, 0.0, slack_mwh, penalty) for name in ("lacking", "spilt"))
+    stored = program.add_variables("stored", 0.0, capacity_mwh.repeat(periods))
+    gained = stored - earlier(program, stored, initial_mwh, np.ones(len(unit), bool)) if len(unit) else stored
+    net_charge = time.integrate(np.ones(min_mw.shape)) * (efficiency.repeat(periods) * charge - discharge)
+    program.add_rows("stored_energy", 0.0, gained - net_charge - lacking + spilt, 0.0)
+    program.at_most("sustained_award", reserves.up_mwh[at] - stored)
+    refilled = stored + efficiency.repeat(periods) * reserves.down_mwh[at]
+    program.at_most("sustained_award", refilled, capacity_mwh.repeat(periods))
 
     reachable_mwh = initial_mwh
-    for least_mw in min_mw.T:
-        reachable_mwh = (reachable_mwh - np.where(least_mw < 0, efficiency, 1.0) * least_mw).clip(0, capacity_mwh)
+    for least_mwh in time.integrate(min_mw).T:
+        reachable_mwh = (reachable_mwh - np.where(least_mwh < 0, efficiency, 1.0) * least_mwh).clip(0, capacity_mwh)
     final_mwh = np.minimum(table["final_mwh"].to_numpy(float), reachable_mwh)
-    program.add_rows(final_mwh, stored[place[hours - 1 :: hours]] + program.add_variables(0.0, np.inf, penalty), np.inf)
+    missed = program.add_variables(
+        "missed", 0.0, np.inf, _FINAL_PENALTY * inputs.settings.value_of_lost_load / efficiency
+    )
+    program.add_rows("final_energy", final_mwh, stored[np.arange(periods - 1, len(at), periods)] + missed, np.inf)
     gains = (efficiency < 1) | table["resource"].isin(inputs.ghg_offers["resource"]).to_numpy()
-    return StorageVariables(slots, charge, discharge, stored, mode, gains.repeat(hours))
+    return StorageVariables(at, charge, discharge, stored, mode, gains.repeat(periods))

@@ -1,21 +1,23 @@
-"""Commitment, start-up costs, minimum times, offer steps and daily limits. Every expression is by slot."""
+"""Commitment, minimum times, start-up costs, offer curves and daily limits (formulation.md, eq. 2 to 8)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from market.fleet.units import Units
 from market.lp.linear import Linear
 from market.lp.program import Program, Role
-from market.units import Units
 from network.arrays import Flags, Floats, Ints, sparse
 
 
 @dataclass(frozen=True)
 class UnitVariables:
+    """By unit-period, but for the steps."""
+
     on: Linear
     start: Linear
     stop: Linear
-    steps: Linear  # by offer step
+    steps: Linear  # MW by offer step
     idle_steps: Linear
     online: Linear  # the output of committed units
     output: Linear  # that of idle fast-start units too
@@ -23,102 +25,102 @@ class UnitVariables:
 
 
 def add_units(program: Program, units: Units) -> UnitVariables:
-    must_run, may_run = obligations(units)
-    on = program.add_variables(must_run, may_run, units.on_cost)
-    start = program.add_variables(
-        must_run & ~units.before(may_run) & _can_switch(units),
-        may_run & ~units.before(must_run) & _can_switch(units),
-        units.startup_cost[:, None],
-    )
+    (must_run, may_run), time, periods = units.obligations(), units.time, units.shape[1]
+    on = program.add_variables("on", must_run, may_run, time.integrate(units.on_cost))
+    can_switch = units.has_history[:, None] | (np.arange(periods) > 0)
+    must_start, may_start = must_run & ~units.before(may_run), may_run & ~units.before(must_run)
+    start = program.add_variables("start", must_start & can_switch, may_start & can_switch, units.startup_cost[:, None])
     stop = start - on + earlier(program, on, units.was_on, units.has_history)
-    program.add_rows(0.0, stop, np.inf)
-    is_open = must_run != may_run
-    _minimum_time(program, units.min_up_h, is_open, start, on)
-    _minimum_time(program, units.min_down_h, is_open, stop, program.constant(np.ones(len(on))) - on)
+    program.add_rows("commitment_logic", 0.0, stop, np.inf)
+
+    # Rajan and Takriti's turn on/off inequalities. Every window holds its own period at least.
+    is_open, off = must_run != may_run, program.constant(np.ones(len(on))) - on
+    for name, minimum_h, switch, state in (
+        ("minimum_up_time", units.min_up_h, start, on),
+        ("minimum_down_time", units.min_down_h, stop, off),
+    ):
+        window_h = np.where(is_open.any(axis=1, keepdims=True), minimum_h.clip(min=time.length_h.min() / 2), 0.0)
+        at, switches = recent_switches(units, window_h, switch)
+        program.at_most(name, switches - state[at], role=Role.LAZY)
     _start_tiers(program, units, start, stop)
 
-    steps, slot = _offer_steps(program, units, on, is_open, may_run), units.steps.slot
-    program.add_cost(units.steps.price * steps)
-    idle_steps = program.add_variables(0.0, units.idle_steps.width_mw, units.idle_steps.price)
-    idle = idle_steps.summed(units.idle_steps.slot, len(on))
-    online = units.min_mw * on + steps.summed(slot, len(on))
-    produced = units.min_mw.clip(min=0) * on + ((units.steps.from_mw >= 0) * steps).summed(slot, len(on)) + idle
-    for hourly, limit in (produced, units.max_energy_mwh), (start, units.max_starts):
+    steps, at = _offer_curves(program, units, on, is_open, may_run), units.steps.unit_period
+    program.add_cost(time.integrate(units.steps.price, at % periods) * steps)
+    idle_cost = time.integrate(units.idle_steps.price, units.idle_steps.unit_period % periods)
+    idle_steps = program.add_variables("idle_step", 0.0, units.idle_steps.width_mw, idle_cost)
+    idle = idle_steps.summed(units.idle_steps.unit_period, len(on))
+    online = units.min_mw * on + steps.summed(at, len(on))
+    above_zero = np.flatnonzero(units.steps.from_mw >= 0)
+    produced = units.min_mw.clip(min=0) * on + steps[above_zero].summed(at[above_zero], len(on)) + idle
+
+    made_mwh = time.integrate(np.ones(units.shape)) * produced
+    for name, used, limit in ("energy_limit", made_mwh, units.max_energy_mwh), ("start_limit", start, units.max_starts):
         limited = np.flatnonzero(np.isfinite(limit))
-        program.at_most(daily_totals(units, hourly)[limited], limit[limited])
+        program.at_most(name, daily_totals(units, used)[limited], limit[limited])
     return UnitVariables(on, start, stop, steps, idle_steps, online, online + idle, produced)
 
 
-def daily_totals(units: Units, hourly: Linear) -> Linear:
-    """By unit."""
-    return hourly.summed(np.arange(len(hourly)) // units.shape[1], units.shape[0])
-
-
-def obligations(units: Units) -> tuple[Flags, Flags]:
-    """Where a unit must and may run, given what it still owes to the day before."""
-    since_h = units.held_h[:, None] + np.arange(units.shape[1])
-    must_run = units.must_run | (units.was_on[:, None] & (since_h < units.min_up_h))
-    must_run[:, 0] |= units.initial_mw > units.shutdown_mw[:, 0] + 1e-7
-    return must_run, units.may_run & ~((units.has_history & ~units.was_on)[:, None] & (since_h < units.min_down_h))
-
-
-def _can_switch(units: Units) -> Flags:
-    return units.has_history[:, None] | (np.arange(units.shape[1]) > 0)
+def daily_totals(units: Units, values: Linear) -> Linear:
+    """By unit, from values by unit-period."""
+    return values.summed(np.arange(len(values)) // units.shape[1], units.shape[0])
 
 
 def earlier(program: Program, values: Linear, initial: Floats | Flags, is_known: Flags) -> Linear:
-    """The value an hour before. Before the day it is `initial`, or else that of the first hour."""
-    slot = np.arange(len(values)).reshape(len(initial), -1)
-    is_given = is_known[:, None] & (slot == slot[:, :1])
+    """The value a period before. Before the day it is `initial`, or else that of the first period."""
+    at = np.arange(len(values)).reshape(len(initial), -1)
+    is_given = is_known[:, None] & (at == at[:, :1])
     given = program.constant(np.where(is_given, initial[:, None], 0.0))
-    return ~is_given * values[np.maximum(slot - 1, slot[:, :1])] + given
+    return np.where(is_given, 0.0, 1.0) * values[np.maximum(at - 1, at[:, :1])] + given
 
 
-def _windows(length_h: Floats, first_lag: int = 0) -> tuple[Ints, Ints]:
-    """Pairs of a slot and each slot of the same unit that lies fewer than `length_h` hours before it."""
-    hours = length_h.shape[1]
-    lags = range(first_lag, hours)
-    slots = [np.flatnonzero((lag < length_h) & (np.arange(hours) >= lag)) for lag in lags]
-    return np.concatenate(slots), np.concatenate([slot - lag for lag, slot in zip(lags, slots, strict=True)])
+def recent_switches(units: Units, window_h: Floats, switch: Linear) -> tuple[Ints, Linear]:
+    """Sums of the switches that lie fewer than `window_h` hours before a unit-period, and the unit-period of each."""
+    at, recent = _windows(units, window_h)
+    # Where a declaration has cut a run short, one window can hold two switches, so each gets a row of its own.
+    is_eased = (window_h != window_h.max(axis=1, keepdims=True)).any(axis=1)[at // units.shape[1]]
+    row_key = at * len(switch) + np.where(is_eased, recent, 0)
+    _, first, row = np.unique(row_key, return_index=True, return_inverse=True)
+    return at[first], switch.combined(sparse(row, recent, 1.0, (len(first), len(switch))))
 
 
-def recent_switches(length_h: Floats, switch: Linear) -> tuple[Ints, Linear]:
-    """Sums of the switches that lie fewer than `length_h` hours before a slot, and the slot of each sum."""
-    slot, recent = _windows(length_h)
-    # Where a declaration has cut a run short, one window can hold two switches, so they may not be added up.
-    is_eased = (length_h != length_h.max(axis=1, keepdims=True)).any(axis=1)[slot // length_h.shape[1]]
-    _, first, row = np.unique(
-        slot * len(switch) + np.where(is_eased, recent, 0), return_index=True, return_inverse=True
-    )
-    return slot[first], switch.combined(sparse(row, recent, 1.0, (len(first), len(switch))))
-
-
-def _minimum_time(program: Program, length_h: Floats, is_open: Flags, switch: Linear, state: Linear) -> None:
-    """A recent switch implies the state (Rajan and Takriti's turn on/off inequalities)."""
-    slot, switches = recent_switches(np.where(is_open.any(axis=1, keepdims=True), length_h.clip(min=1), 0.0), switch)
-    program.at_most(switches - state[slot], role=Role.LAZY)
+def _windows(units: Units, window_h: Floats, first_lag: int = 0) -> tuple[Ints, Ints]:
+    """Pairs of a unit-period and each one of the same unit that begins fewer than `window_h` hours before it."""
+    offset_h, pairs = units.time.offset_h, [np.zeros((2, 0), int)]
+    for lag in range(first_lag, len(offset_h)):
+        lag_h = np.r_[np.full(lag, np.inf), offset_h[lag:] - offset_h[: len(offset_h) - lag]]
+        at = np.flatnonzero(lag_h < window_h)
+        pairs.append(np.array([at, at - lag]))
+    at, recent = np.hstack(pairs)
+    return at, recent
 
 
 def _start_tiers(program: Program, units: Units, start: Linear, stop: Linear) -> None:
     """A start pays a tier's extra cost unless the unit stopped within the tier's hours."""
-    hours = units.shape[1]
     for tier in units.tiers:
         after_h = tier.after_h[:, None]
-        applies = (tier.extra_cost[:, None] > 0) & (units.held_h[:, None] + np.arange(hours) >= after_h)
-        slots = np.flatnonzero(applies)
-        recent_stops = stop.combined(sparse(*_windows(np.where(applies, after_h, 0), 1), 1.0, (len(stop),) * 2))
-        paid = program.add_variables(0.0, 1.0, tier.extra_cost[slots // hours])
-        program.at_most((start - recent_stops)[slots] - paid)
+        applies = (tier.extra_cost[:, None] > 0) & (units.held_h[:, None] + units.time.offset_h >= after_h)
+        at, windows = np.flatnonzero(applies), _windows(units, np.where(applies, after_h, 0), first_lag=1)
+        recent_stops = stop.combined(sparse(*windows, 1.0, (len(stop),) * 2))
+        paid = program.add_variables("tier_paid", 0.0, 1.0, tier.extra_cost[at // units.shape[1]])
+        program.at_most("start_tier", (start - recent_stops)[at] - paid)
 
 
-def _offer_steps(program: Program, units: Units, on: Linear, is_open: Flags, may_run: Flags) -> Linear:
-    """Where commitment is open, the variables weigh the ends of the steps. That is as tight, in one row a slot."""
-    slot, width_mw = units.steps.slot, units.steps.width_mw
-    weighs = is_open.flat[slot]
-    columns = program.add_variables(0.0, np.where(weighs, 1.0, width_mw * may_run.flat[slot]))
-    program.at_most((columns.summed(slot, len(on)) - on)[np.unique(slot[weighs])])
-    step = np.arange(len(slot))
-    count = np.where(weighs, np.searchsorted(slot, slot, side="right") - step, 1)
-    filled = step.repeat(count)
-    by_end = filled + np.arange(len(filled)) - (count.cumsum() - count).repeat(count)
-    return columns.combined(sparse(filled, by_end, np.where(weighs, width_mw, 1.0)[filled], (len(slot),) * 2))
+def _offer_curves(program: Program, units: Units, on: Linear, is_open: Flags, may_run: Flags) -> Linear:
+    """The MW on each step.
+
+    Under a fixed commitment that is the step's own variable. Under an open one the curve takes its convex-combination
+    form: each variable is the weight of one step's end, and fills that step and all below it. That is as tight as a
+    row for every step, in one row for each unit-period.
+    """
+    at, width_mw = units.steps.unit_period, units.steps.width_mw
+    is_weight = is_open.flat[at]
+    columns = program.add_variables("step", 0.0, np.where(is_weight, 1.0, np.where(may_run.flat[at], width_mw, 0.0)))
+    program.at_most("offer_curve", (columns.summed(at, len(on)) - on)[np.unique(at[is_weight])])
+
+    step = np.arange(len(at))
+    steps_from_here = np.searchsorted(at, at, side="right") - step
+    fillers = np.where(is_weight, steps_from_here, 1)  # how many variables fill each step
+    filled = step.repeat(fillers)
+    steps_above = np.arange(len(filled)) - (fillers.cumsum() - fillers).repeat(fillers)
+    filled_mw = np.where(is_weight, width_mw, 1.0)[filled]
+    return columns.combined(sparse(filled, filled + steps_above, filled_mw, (len(at),) * 2))

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from market.assembly import Market
-from market.hours import Footprint
+from market.day.assembly import Market
+from market.day.period import Footprint
 from network.arrays import Floats, Sparse
 
 
 @dataclass(frozen=True)
 class Losses:
-    """Every array has a row for each hour."""
+    """Every array has a row for each period."""
 
-    anchor_mw: Floats  # by site: the dispatch at which they were measured
+    anchor_mw: Floats  # by injection: the dispatch at which they were measured
     withdrawal_mw: Floats  # by bus
     gradient: Floats  # the marginal loss of the flow on each controlled branch, then of each bus's injection
-    extra_mw: Floats | float = 0.0  # by hour and balance, flat: a constant that the balance must also supply
+    extra_mw: Floats | float = 0.0  # by period and balance, flat: a constant that the balance must also supply
 
     @property
     def marginal(self) -> Floats:
@@ -25,31 +25,40 @@ class Losses:
         return self.gradient[:, -self.withdrawal_mw.shape[1] :]
 
 
-def flat_losses(market: Market, site_mw: Floats | None = None) -> Losses:
+def flat_losses(market: Market, injection_mw: Floats | None = None) -> Losses:
     """Those with no marginal part: none, or a share of the load in a dispatch."""
-    grid, hours = market.network.grid, len(market.hours)
-    site_mw = np.zeros((hours, market.site_count)) if site_mw is None else site_mw
-    withdrawal_mw = np.zeros((hours, len(grid.buses)))
+    grid, periods = market.network.grid, len(market.periods)
+    injection_mw = np.zeros((periods, market.injection_count)) if injection_mw is None else injection_mw
+    withdrawal_mw = np.zeros((periods, len(grid.buses)))
     if market.inputs.settings.losses == "average":
-        withdrawal_mw = np.array([average_losses_mw(market, hour, own_mw) for hour, own_mw in enumerate(site_mw)])
-    return Losses(site_mw, withdrawal_mw, np.zeros((hours, len(grid.branches) + len(grid.buses))))
+        withdrawal_mw = np.array([average_losses_mw(market, *each) for each in enumerate(injection_mw)])
+    return Losses(injection_mw, withdrawal_mw, np.zeros((periods, len(grid.branches) + len(grid.buses))))
 
 
-def average_losses_mw(market: Market, hour: int, site_mw: Floats) -> Floats:
+def average_losses_mw(market: Market, period: int, injection_mw: Floats) -> Floats:
     """By bus."""
-    load_mw = market.hours[hour].served_mw.clip(min=0) + market.bid_load_mw(hour, site_mw)
+    load_mw = market.periods[period].served_mw.clip(min=0) + market.bid_load_mw(period, injection_mw)
     return market.inputs.settings.average_loss_factor * load_mw
 
 
-def point_gradients(market: Market, hour: int) -> Sparse:
-    """Takes an hour's gradient to the marginal loss of each point."""
-    return _gradients(market, market.hours[hour].points)[market.points.loss_source]
+def with_remainder(market: Market, losses: Losses, injection_mw: Floats) -> Floats:
+    """The withdrawals by period and bus, with what the linearisation adds to them taken at the reference."""
+    withdrawal_mw = losses.withdrawal_mw.copy()
+    for own_mw, period, scheduled_mw in zip(withdrawal_mw, market.periods, injection_mw, strict=True):
+        net_mw = period.bus_mw(scheduled_mw) - own_mw
+        own_mw += net_mw - period.reference.absorbed(net_mw)
+    return withdrawal_mw
 
 
-def site_gradients(market: Market, hour: int) -> Sparse:
-    named, footprints = market.points.sites, market.hours[hour]
-    borrowed = _gradients(market, footprints.points[market.points.loss_source[named]])
-    return sp.vstack([borrowed, _gradients(market, footprints.sites)[len(named) :]], format="csr")
+def node_gradients(market: Market, period: int) -> Sparse:
+    """Takes a period's gradient to the marginal loss of each node."""
+    return _gradients(market, market.periods[period].nodes)[market.nodes.loss_source]
+
+
+def injection_gradients(market: Market, period: int) -> Sparse:
+    named, footprints = market.nodes.injections, market.periods[period]
+    borrowed = _gradients(market, footprints.nodes[market.nodes.loss_source[named]])
+    return sp.vstack([borrowed, _gradients(market, footprints.injections)[len(named) :]], format="csr")
 
 
 def _gradients(market: Market, at: Footprint) -> Sparse:

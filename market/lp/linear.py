@@ -45,6 +45,9 @@ class Linear:
     def summed(self, group: Ints, groups: int) -> "Linear":
         return self.combined(sparse(np.ravel(group), np.arange(len(self)), 1.0, (groups, len(self))))
 
+    def total(self) -> "Linear":
+        return self.summed(np.zeros(len(self), int), 1)
+
     def widened(self, width: int) -> Sparse:
         matrix = self.matrix
         return sp.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(len(self), width))

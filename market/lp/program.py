@@ -1,4 +1,4 @@
-"""A linear program. It may be changed at any time: a `Solver` follows the changes."""
+"""A linear program of named families of rows and columns. It may change at any time: a `Solver` follows."""
 
 from enum import IntEnum
 
@@ -10,7 +10,7 @@ from market.lp.linear import Linear, variables
 from network.arrays import Floats, Ints, Sparse
 
 # The cost of a choice that is otherwise free, such as holding reserve that nobody needs. Prices are found without it.
-NUDGE = 1e-4
+TIE_BREAK_COST = 1e-4
 
 
 class Role(IntEnum):
@@ -22,27 +22,31 @@ class Role(IntEnum):
 
 class Program:
     def __init__(self) -> None:
-        self.lower, self.upper, self.cost, self.nudge = (np.zeros(0) for _ in range(4))
+        self.lower, self.upper, self.cost, self.tie_break = (np.zeros(0) for _ in range(4))
         self.is_kept = np.zeros(0, bool)  # columns whose bounds may widen
         self.row_lower, self.row_upper, self.row_role = np.zeros(0), np.zeros(0), np.zeros(0, np.int8)
         self.rewrites: list[tuple[Ints, Sparse, Sparse]] = []  # rows, with their entries before and after
         self._blocks: list[Linear] = []
         self._first_rows: list[int] = []
-        self._one = self.add_variables(1.0, 1.0)
+        self.column_families: list[tuple[str, int]] = []  # in order, each with its size
+        self.row_families: list[tuple[str, int]] = []
+        self._one = self.add_variables("one", 1.0, 1.0)
 
     def add_variables(
         self,
+        name: str,
         lower: npt.ArrayLike,
         upper: npt.ArrayLike,
         cost: npt.ArrayLike = 0.0,
-        nudge: npt.ArrayLike = 0.0,
-        kept: bool = False,
+        tie_break: npt.ArrayLike = 0.0,
+        kept: npt.ArrayLike = False,
     ) -> Linear:
         """As many variables as the arguments broadcast to."""
-        new = [np.ravel(part) for part in np.broadcast_arrays(lower, upper, cost, nudge, kept)]
+        new = [np.ravel(part) for part in np.broadcast_arrays(lower, upper, cost, tie_break, kept)]
         first = len(self.lower)
-        old = self.lower, self.upper, self.cost, self.nudge, self.is_kept
-        self.lower, self.upper, self.cost, self.nudge, self.is_kept = map(np.append, old, new)
+        old = self.lower, self.upper, self.cost, self.tie_break, self.is_kept
+        self.lower, self.upper, self.cost, self.tie_break, self.is_kept = map(np.append, old, new)
+        self.column_families.append((name, len(new[0])))
         return variables(first, len(new[0]))
 
     def constant(self, values: npt.ArrayLike) -> Linear:
@@ -51,18 +55,21 @@ class Program:
     def add_cost(self, cost: Linear) -> None:
         self.cost += cost.widened(len(self.cost)).sum(axis=0)
 
-    def add_rows(self, lower: npt.ArrayLike, body: Linear, upper: npt.ArrayLike, role: Role = Role.PLAIN) -> Ints:
+    def add_rows(
+        self, name: str, lower: npt.ArrayLike, body: Linear, upper: npt.ArrayLike, role: Role = Role.PLAIN
+    ) -> Ints:
         first = len(self.row_lower)
         if len(body):
             self._blocks.append(body)
             self._first_rows.append(first)
+            self.row_families.append((name, len(body)))
             self.row_lower = np.append(self.row_lower, np.broadcast_to(np.ravel(lower), len(body)))
             self.row_upper = np.append(self.row_upper, np.broadcast_to(np.ravel(upper), len(body)))
             self.row_role = np.append(self.row_role, np.full(len(body), role, np.int8))
         return first + np.arange(len(body))
 
-    def at_most(self, body: Linear, upper: npt.ArrayLike = 0.0, role: Role = Role.PLAIN) -> Ints:
-        return self.add_rows(-np.inf, body, upper, role)
+    def at_most(self, name: str, body: Linear, upper: npt.ArrayLike = 0.0, role: Role = Role.PLAIN) -> Ints:
+        return self.add_rows(name, -np.inf, body, upper, role)
 
     def rewrite(self, rows: Ints, body: Linear) -> None:
         """Replace the entries of the rows that one call of `add_rows` returned."""

@@ -33,7 +33,7 @@ class OutOfTime(Exception):
 class Solution:
     values: Floats
     duals: Floats  # by row: the change in cost as the row's bound rises
-    cost: float  # without nudges
+    cost: float  # without tie-break costs
 
 
 class Solver:
@@ -63,9 +63,9 @@ class Solver:
         for name, value in options.items():
             self.highs.setOptionValue(name, value)
 
-    def solve(self, deadline: float = np.inf, nudged: bool = True) -> Solution:
+    def solve(self, deadline: float = np.inf, break_ties: bool = True) -> Solution:
         """One solve with the rows that HiGHS has. `deadline` is on the monotonic clock."""
-        self.sync(nudged)
+        self.sync(break_ties)
         return self._optimum(deadline)
 
     def marginal(self, optimum: Solution, column_shifts: Floats, row_shifts: Floats) -> Solution:
@@ -74,7 +74,7 @@ class Solver:
         Each array of shifts has a row for lower bounds and one for upper. Only the bounds that the optimum reaches can
         matter, so the others are dropped. No tolerance then hides a shift, as it would hide a small finite one.
         """
-        self.sync(nudged=False)
+        self.sync(break_ties=False)
         values = self.program.padded(optimum.values)
         activity = self.program.activity(values)
         is_reached = np.minimum(activity - self.program.row_lower, self.program.row_upper - activity) < TIGHT_WITHIN
@@ -134,7 +134,7 @@ class Solver:
         self._add_rows(rows)
         return len(rows)
 
-    def sync(self, nudged: bool = True) -> None:
+    def sync(self, break_ties: bool = True) -> None:
         program = self.program
         new_columns = np.arange(len(self._fixed), len(program.lower))
         self._fixed = np.append(self._fixed, np.zeros(len(new_columns)))
@@ -145,7 +145,7 @@ class Solver:
         self._seen_rows = len(program.row_lower)
 
         row_bounds = np.array([program.row_lower[self.rows], program.row_upper[self.rows]]) - self._offset
-        self._change(self._wanted_columns(self.columns, nudged), row_bounds)
+        self._change(self._wanted_columns(self.columns, break_ties), row_bounds)
         self.highs.changeObjectiveOffset(float(program.cost @ self._fixed))
 
     def _change(self, columns: Floats, rows: Floats) -> None:
@@ -161,16 +161,16 @@ class Solver:
             self.highs.changeRowsBounds(len(changed), changed, *rows[:, changed])
         self._column_state, self._row_state = columns, rows
 
-    def _wanted_columns(self, columns: Ints, nudged: bool) -> Floats:
+    def _wanted_columns(self, columns: Ints, break_ties: bool) -> Floats:
         program, implied = self.program, self._reduction
         lower, upper = program.lower.copy(), program.upper.copy()
         first = slice(len(implied.lower))
         lower[first], upper[first] = np.maximum(lower[first], implied.lower), np.minimum(upper[first], implied.upper)
-        return np.array([lower, upper, program.cost + nudged * program.nudge])[:, columns]
+        return np.array([lower, upper, program.cost + break_ties * program.tie_break])[:, columns]
 
     def _add_columns(self, columns: Ints) -> None:
         if len(columns):
-            lower, upper, cost = state = self._wanted_columns(columns, nudged=True)
+            lower, upper, cost = state = self._wanted_columns(columns, break_ties=True)
             none = np.zeros(0, np.int32)
             self.highs.addCols(len(columns), cost, lower, upper, 0, none, none, np.zeros(0))
             self.columns, self._column_state = np.append(self.columns, columns), np.hstack([self._column_state, state])

@@ -10,27 +10,16 @@ from inputs.limits import MAX_BRANCHES, MAX_BUSES
 from network.files.source import Source
 from network.grid import Grid
 
-_BUS_DEFAULTS = {
-    "base_kv": 0.0,
-    "is_slack": False,
-    "load_mw": 0.0,
-    "load_mvar": 0.0,
-    "shunt_mw": 0.0,
-    "shunt_mvar": 0.0,
-    "voltage_pu": np.nan,
-    "min_mvar": 0.0,
-    "max_mvar": 0.0,
-    "is_internal": False,
-}
+_BUS_POWERS = ["load_mw", "load_mvar", "shunt_mw", "shunt_mvar"]
+_PI_MODEL = ["r_pu", "x_pu", "g_from_pu", "b_from_pu", "g_to_pu", "b_to_pu"]
+_NO_REACTIVE_RANGE = {"min_mvar": 0.0, "max_mvar": 0.0}
+# A bus with nothing connected, as is one that is out of service.
+_BARE_BUS = {"is_slack": False, **dict.fromkeys(_BUS_POWERS, 0.0), "voltage_pu": np.nan, **_NO_REACTIVE_RANGE}
+_BUS_DEFAULTS = {"name": "", "in_service": True, "base_kv": 0.0, **_BARE_BUS, "is_internal": False}
 _BRANCH_DEFAULTS = {
     "from_bus": 0,
     "to_bus": 0,
-    "r_pu": 0.0,
-    "x_pu": 0.0,
-    "g_from_pu": 0.0,
-    "b_from_pu": 0.0,
-    "g_to_pu": 0.0,
-    "b_to_pu": 0.0,
+    **dict.fromkeys(_PI_MODEL, 0.0),
     "tap": 1.0,
     "shift_deg": 0.0,
     "normal_mw": np.inf,
@@ -49,13 +38,13 @@ def assemble_grid(
 
     They have the columns of Grid. Buses also have `name` and `in_service`, and DC lines `in_service`.
     """
-    bus = _joined(buses, {"name": "", "in_service": True, **_BUS_DEFAULTS})
+    bus = _joined(buses, _BUS_DEFAULTS)
     branch, dc_line = _joined(branches, _BRANCH_DEFAULTS), _joined(dc, _DC_LINE_DEFAULTS)
     source.limit(len(bus), MAX_BUSES, "buses")
     source.limit(len(branch), MAX_BRANCHES, "branches")
     names, live = bus.pop("name"), bus.pop("in_service").to_numpy()
     source.require(names, ~names.duplicated(), "Two buses are named {}.", "Give each bus its own name.")
-    bus.loc[~live, list(_BUS_DEFAULTS)[1:-1]] = list(_BUS_DEFAULTS.values())[1:-1]
+    bus.loc[~live, list(_BARE_BUS)] = list(_BARE_BUS.values())
     for links in (branch, dc_line):
         links["in_service"] &= live[links["from_bus"]] & live[links["to_bus"]] & (links["from_bus"] != links["to_bus"])
     _check(source, bus, branch, dc_line[dc_line["in_service"]])
@@ -142,10 +131,7 @@ def _natural_rank(names: pd.Index) -> np.ndarray:
 
 def _check(source: Source, bus: pd.DataFrame, branch: pd.DataFrame, dc_line: pd.DataFrame) -> None:
     remedy = "Correct the electrical data of this element."
-    for frame, columns in (
-        (bus, ["base_kv", "load_mw", "load_mvar", "shunt_mw", "shunt_mvar"]),
-        (branch, ["r_pu", "x_pu", "g_from_pu", "b_from_pu", "g_to_pu", "b_to_pu", "tap", "shift_deg"]),
-    ):
+    for frame, columns in (bus, ["base_kv", *_BUS_POWERS]), (branch, [*_PI_MODEL, "tap", "shift_deg"]):
         for column in columns:
             source.require(frame[column], np.isfinite(frame[column]), "It works out as {}.", remedy)
     source.require(branch["tap"], branch["tap"] > 0, "The turns ratio works out as {}, which is not positive.", remedy)

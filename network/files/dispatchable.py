@@ -15,10 +15,11 @@ from network.files.matlab import matrix_cells, read_assignments
 from network.files.matpower import case_grid, case_table
 from network.files.pandapower_json import bus_names, net_grid
 from network.files.pandapower_load import load_net, refusing_damage
-from network.files.source import Source
+from network.files.source import ISOLATED_BUS, Source
 from network.grid import Grid
 
-_PIECEWISE, _POLYNOMIAL, _ISOLATED = 1, 2, 4
+_PIECEWISE, _POLYNOMIAL = 1, 2  # MATPOWER's cost models
+_NO_LIMIT_MW = 1e6  # a limit this large stands for none
 _NO_COSTS = "The case has no generator costs.", "Add them, or write resources.csv and offers.csv yourself."
 
 
@@ -31,19 +32,19 @@ def read_case(path: Path) -> Case:
     if not units:
         source.refuse("No generator is in service.", "Put one in service.")
     demand_mw = (grid.buses["load_mw"] + grid.buses["shunt_mw"] - moved_mw)[~grid.buses["is_internal"]]
-    # A limit that stands for "none" would spread a curved cost's steps over nothing that matters.
-    most_mw = 2 * (demand_mw.abs().sum() + sum(abs(unit.min_mw) for unit in units if abs(unit.min_mw) < 1e6)) + 1
+    # A unit with no limit gets one that cannot bind, or a curved cost's steps would be spread far too wide.
+    minimums_mw = sum(abs(unit.min_mw) for unit in units if abs(unit.min_mw) < _NO_LIMIT_MW)
+    most_mw = 2 * (demand_mw.abs().sum() + minimums_mw) + 1
     prefix = "unit_" if grid.buses.index.isin([unit.name for unit in units]).any() else ""
 
     def bounded(mw: float) -> float:
-        return mw if abs(mw) < 1e6 else np.sign(mw) * most_mw
+        return mw if abs(mw) < _NO_LIMIT_MW else np.sign(mw) * most_mw
 
     for unit in units:
         if unit.min_mw > unit.max_mw:
             source.refuse(f"The minimum of {unit.name}, at bus {unit.bus}, is above its maximum.", "Correct them.")
-    return Case(
-        [replace(u, name=prefix + u.name, min_mw=bounded(u.min_mw), max_mw=bounded(u.max_mw)) for u in units], demand_mw
-    )
+    units = [replace(u, name=prefix + u.name, min_mw=bounded(u.min_mw), max_mw=bounded(u.max_mw)) for u in units]
+    return Case(units, demand_mw)
 
 
 def _matpower(source: Source) -> tuple[Grid, list[Unit], float]:
@@ -55,7 +56,7 @@ def _matpower(source: Source) -> tuple[Grid, list[Unit], float]:
     if len(costs) < len(gen):
         problem = f"mpc.gencost has {len(costs)} rows for {len(gen)} generators."
         source.refuse(problem, "Give each generator a row.", fields["gencost"].line)
-    runs = (gen["status"] > 0) & ~gen["bus"].isin(bus.loc[bus["type"] == _ISOLATED, "bus_i"])
+    runs = (gen["status"] > 0) & ~gen["bus"].isin(bus.loc[bus["type"] == ISOLATED_BUS, "bus_i"])
     units = [
         Unit(f"G{row + 1}", f"{at:.0f}", min_mw, max_mw, _matpower_cost(source, costs.iloc[row].dropna()))
         for row, (at, min_mw, max_mw) in enumerate(gen[["bus", "Pmin", "Pmax"]].to_numpy())

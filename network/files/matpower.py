@@ -8,11 +8,11 @@ import pandas as pd
 from inputs.limits import MAX_BRANCHES, MAX_BUSES
 from network.files.assembly import assemble_grid, ratings, reactive_limits, set_points
 from network.files.matlab import Assignment, matrix_cells, read_assignments
-from network.files.source import Source
+from network.files.source import ISOLATED_BUS, PV_BUS, SLACK_BUS, Source
 from network.grid import Grid
 
 # The columns that are used, counted from 0 and named as in MATPOWER's manual.
-_COLUMNS = {
+COLUMNS = {
     "bus": {"bus_i": 0, "type": 1, "Pd": 2, "Qd": 3, "Gs": 4, "Bs": 5, "baseKV": 9},
     "gen": {"bus": 0, "Qmax": 3, "Qmin": 4, "Vg": 5, "status": 7, "Pmax": 8, "Pmin": 9},
     "branch": {
@@ -23,8 +23,7 @@ _COLUMNS = {
 }  # fmt: skip
 _ROW = re.compile(r"\d(?:[^;\n&]|&\n)*+")
 _MOST_CHARACTERS = 100_000_000
-_LIMITS = {"rateA", "rateB", "rateC", "Pmin", "Pmax", "Qmin", "Qmax"}
-_GENERATOR, _SLACK, _ISOLATED = 2, 3, 4
+_LIMITS = {"rateA", "rateB", "rateC", "Pmin", "Pmax", "Qmin", "Qmax"}  # these may be Inf
 
 
 def read_grid(source: Source) -> Grid:
@@ -40,7 +39,7 @@ def case_grid(source: Source, fields: dict[str, Assignment]) -> Grid:
     for name, limit, what in ("bus", MAX_BUSES, "buses"), ("branch", MAX_BRANCHES, "branches"):
         source.limit(sum(1 for _ in _ROW.finditer(fields[name].value)), limit, what)
     source.limit(sum(len(each.value) for each in fields.values()), _MOST_CHARACTERS, "characters of data")
-    bus, gen, branch, dcline = (case_table(source, fields, name) for name in _COLUMNS)
+    bus, gen, branch, dcline = (case_table(source, fields, name) for name in COLUMNS)
     if bus.empty:
         source.refuse("There are no buses.", "List them in mpc.bus.", fields["bus"].line)
     numbers = source.bus_numbers(bus["bus_i"])
@@ -51,14 +50,14 @@ def case_grid(source: Source, fields: dict[str, Assignment]) -> Grid:
     buses = pd.DataFrame(
         {
             "name": numbers.astype(str),
-            "in_service": bus["type"] != _ISOLATED,
+            "in_service": bus["type"] != ISOLATED_BUS,
             "base_kv": bus["baseKV"],
-            "is_slack": bus["type"] == _SLACK,
+            "is_slack": bus["type"] == SLACK_BUS,
             "load_mw": bus["Pd"],
             "load_mvar": bus["Qd"],
             "shunt_mw": bus["Gs"],
             "shunt_mvar": bus["Bs"],
-            "voltage_pu": np.where(bus["type"].isin([_GENERATOR, _SLACK]), held, np.nan),
+            "voltage_pu": np.where(bus["type"].isin([PV_BUS, SLACK_BUS]), held, np.nan),
             **reactive_limits(gen["at"], gen["Qmin"], gen["Qmax"], len(bus)),
         }
     )
@@ -78,26 +77,16 @@ def case_grid(source: Source, fields: dict[str, Assignment]) -> Grid:
 def _links(source: Source, table: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
     status = table["status"]
     source.require(status, status.isin([0, 1]), "{} is not a status.", "Use 1 for in service and 0 for open.")
-    return pd.DataFrame(
-        {
-            "from_bus": source.positions(table["fbus"], numbers),
-            "to_bus": source.positions(table["tbus"], numbers),
-            "in_service": status == 1,
-        }
-    )
+    return source.ends(table["fbus"], table["tbus"], numbers).assign(in_service=status == 1)
 
 
 def case_table(source: Source, fields: dict[str, Assignment], name: str) -> pd.DataFrame:
-    columns = _COLUMNS[name]
+    columns = COLUMNS[name]
     cells = matrix_cells(source, f"mpc.{name}", fields[name]) if name in fields else pd.DataFrame()
     if cells.empty:
         return pd.DataFrame(columns=list(columns), dtype=float)
     if cells.shape[1] <= max(columns.values()):
         problem = f"mpc.{name} has {cells.shape[1]} columns, and needs at least {max(columns.values()) + 1}."
         source.refuse(problem, "Give the columns of MATPOWER's case format.", fields[name].line)
-    return pd.DataFrame(
-        {
-            column: source.numbers(cells[place].rename(column), unlimited=column in _LIMITS)
-            for column, place in columns.items()
-        }
-    )
+    cells = cells[list(columns.values())].set_axis(list(columns), axis=1)
+    return pd.DataFrame({column: source.numbers(cells[column], unlimited=column in _LIMITS) for column in columns})

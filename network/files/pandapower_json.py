@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from network.files.assembly import assemble_grid, ratings, reactive_limits, set_points, star_names
+from network.files.matpower import COLUMNS
 from network.files.pandapower_load import labelled, load_net, refusing_damage
 from network.files.source import Source
 from network.grid import Grid
@@ -31,7 +32,7 @@ def net_grid(source: Source, net: Any) -> Grid:
 
 
 def _per_unit_case(net: Any) -> dict[str, Any]:
-    """pandapower's matrices with one row a bus and circuit: nothing switched, fused, dropped or in parallel."""
+    """MATPOWER's matrices, with one row a bus and circuit: nothing switched, fused, dropped or in parallel."""
     from pandapower import create_ext_grid
     from pandapower.converter.pypower import to_ppc
 
@@ -58,9 +59,10 @@ def bus_names(net: Any) -> np.ndarray:
     return (names if usable else net.bus.index.astype(str)).to_numpy(dtype=object)
 
 
-def _buses(net: Any, bus: np.ndarray) -> pd.DataFrame:
-    names, count = bus_names(net), len(bus)
-    bus = bus.round(9)  # the last digits of pandapower's sums depend on the order of rows
+def _buses(net: Any, matrix: np.ndarray) -> pd.DataFrame:
+    names, count = bus_names(net), len(matrix)
+    # Rounded, since the last digits of pandapower's sums depend on the order of rows.
+    bus = {name: matrix[:, place].round(9) for name, place in COLUMNS["bus"].items()}
     stars = star_names([names[net.trafo3w[end]] for end in ("hv_bus", "mv_bus", "lv_bus")])
     grids, gens = (net[name][net[name]["in_service"]] for name in ("ext_grid", "gen"))
     held_at = np.r_[grids["bus"], gens["bus"]].astype(int)
@@ -70,12 +72,12 @@ def _buses(net: Any, bus: np.ndarray) -> pd.DataFrame:
         {
             "name": np.r_[names, stars],
             "in_service": np.r_[net.bus["in_service"], np.ones(len(stars), dtype=bool)],
-            "base_kv": bus[:, 9],
+            "base_kv": bus["baseKV"],
             "is_slack": np.isin(np.arange(count), slack),
-            "load_mw": bus[:, 2],
-            "load_mvar": bus[:, 3],
-            "shunt_mw": bus[:, 4],
-            "shunt_mvar": bus[:, 5],
+            "load_mw": bus["Pd"],
+            "load_mvar": bus["Qd"],
+            "shunt_mw": bus["Gs"],
+            "shunt_mvar": bus["Bs"],
             "voltage_pu": set_points(held_at, np.r_[grids["vm_pu"], gens["vm_pu"]], count),
             **reactive_limits(held_at, limits[:, 0], limits[:, 1], count),
             "is_internal": np.arange(count) >= len(names),
@@ -99,22 +101,21 @@ def _branches(source: Source, net: Any, case: dict[str, Any]) -> pd.DataFrame:
         ]
     )
     parallel = circuits.pop("parallel")
-    source.require(
-        parallel, parallel.isin(range(1, _MOST_PARALLEL + 1)), "{} is not a number of circuits.", "Give 1 to 100."
-    )
-    branch = case["branch"].real
-    rating = pd.Series(branch[:, 5], circuits.index, name="rating")
+    is_count = parallel.isin(range(1, _MOST_PARALLEL + 1))
+    source.require(parallel, is_count, "{} is not a number of circuits.", f"Give 1 to {_MOST_PARALLEL}.")
+    branch = {name: case["branch"].real[:, place] for name, place in COLUMNS["branch"].items()}
+    rating = pd.Series(branch["rateA"], circuits.index, name="rating")
     circuits = circuits.assign(
-        from_bus=branch[:, 0],
-        to_bus=branch[:, 1],
-        r_pu=branch[:, 2],
-        x_pu=branch[:, 3],
+        from_bus=branch["fbus"],
+        to_bus=branch["tbus"],
+        r_pu=branch["r"],
+        x_pu=branch["x"],
         g_from_pu=case.get("branch_g", 0.0) / 2,
-        b_from_pu=branch[:, 4] / 2,
+        b_from_pu=branch["b"] / 2,
         g_to_pu=(case.get("branch_g", 0.0) + case.get("branch_g_asym", 0.0)) / 2,
-        b_to_pu=(branch[:, 4] + case.get("branch_b_asym", 0.0)) / 2,
-        tap=branch[:, 8],
-        shift_deg=branch[:, 9],
+        b_to_pu=(branch["b"] + case.get("branch_b_asym", 0.0)) / 2,
+        tap=branch["ratio"],
+        shift_deg=branch["angle"],
         **ratings(source, rating, rating, rating),
     )
     return circuits.iloc[np.repeat(np.arange(len(circuits)), parallel.astype(int))]
@@ -139,16 +140,8 @@ def _couplers(source: Source, net: Any) -> pd.DataFrame:
     couplers = switches[kinds == "b"]
     base_ohm = net.bus["vn_kv"].to_numpy()[couplers["bus"]] ** 2 / net.sn_mva
     x_pu = couplers["z_ohm"].astype(float).fillna(0.0) / base_ohm / np.hypot(1, _SWITCH_R_OVER_X)
-    return pd.DataFrame(
-        {
-            "from_bus": couplers["bus"],
-            "to_bus": source.positions(couplers["element"], net.bus.index),
-            "r_pu": x_pu * _SWITCH_R_OVER_X,
-            "x_pu": x_pu,
-            "in_service": couplers["closed"],
-            "is_switch": True,
-        }
-    )
+    ends = pd.DataFrame({"from_bus": couplers["bus"], "to_bus": source.positions(couplers["element"], net.bus.index)})
+    return ends.assign(r_pu=x_pu * _SWITCH_R_OVER_X, x_pu=x_pu, in_service=couplers["closed"], is_switch=True)
 
 
 def _dc_lines(net: Any) -> pd.DataFrame:

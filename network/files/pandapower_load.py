@@ -13,7 +13,7 @@ from network.files.json_tables import as_frame, read_entries
 from network.files.source import Source
 
 # The tables that are used: their columns of bus indices, then the numbers that each row must have.
-ELEMENTS = {
+_ELEMENTS = {
     "bus": ("", "vn_kv"),
     "line": ("from_bus to_bus", "length_km r_ohm_per_km x_ohm_per_km c_nf_per_km parallel df"),
     "trafo": ("hv_bus lv_bus", "sn_mva vn_hv_kv vn_lv_kv vk_percent vkr_percent parallel df"),
@@ -31,7 +31,7 @@ ELEMENTS = {
     "sgen": ("bus", ""),
     "storage": ("bus", ""),
 }
-CHARACTERISTICS = ("trafo_characteristic_table", "shunt_characteristic_table")
+_CHARACTERISTICS = ("trafo_characteristic_table", "shunt_characteristic_table")
 _COSTS = ("poly_cost", "pwl_cost", "polynomial_cost")
 _UNSUPPORTED = ("tcsc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
 
@@ -59,7 +59,7 @@ def load_net(source: Source) -> Any:
     import pandapower
 
     net = pandapower.create_empty_network(add_stdtypes=False)
-    for name in (*ELEMENTS, *CHARACTERISTICS, *_COSTS, *_UNSUPPORTED):
+    for name in (*_ELEMENTS, *_CHARACTERISTICS, *_COSTS, *_UNSUPPORTED):
         if name in entries and len(table := as_frame(source, name, entries[name])):
             net[name] = table.drop(columns="geo", errors="ignore")
     if net.bus.empty:
@@ -73,7 +73,7 @@ def load_net(source: Source) -> Any:
         pandapower.convert_format(net)
         if not (net.sn_mva > 0 and net.f_hz > 0):
             source.refuse("The net's sn_mva and f_hz must be positive.", "Correct them.")
-        for name in ELEMENTS:
+        for name in _ELEMENTS:
             _check_element(source, net, name)
         _check_supported(source, net)
     return net
@@ -85,7 +85,7 @@ def labelled(net: Any, name: str) -> pd.DataFrame:
 
 
 def _check_flags(source: Source, net: Any) -> None:
-    for name in ELEMENTS:
+    for name in _ELEMENTS:
         flags = labelled(net, name)["closed" if name == "switch" else "in_service"]
         source.require(flags, flags.isin([True, False]), "{} is neither true nor false.", "Set it to one of them.")
         net[name][flags.name] = flags.to_numpy(dtype=bool)
@@ -93,7 +93,7 @@ def _check_flags(source: Source, net: Any) -> None:
 
 def _check_element(source: Source, net: Any, name: str) -> None:
     table = labelled(net, name)
-    bus_columns, numbers = ELEMENTS[name]
+    bus_columns, numbers = _ELEMENTS[name]
     for column in numbers.split():
         net[name][column] = source.numbers(table[column]).to_numpy()
     for column in bus_columns.split():

@@ -15,9 +15,10 @@ from inputs.errors import Fault, InputError
 from inputs.limits import check_limit, read_bytes
 from inputs.text import decode
 
+PV_BUS, SLACK_BUS, ISOLATED_BUS = 2, 3, 4  # bus types, in both MATPOWER and PSS/E
 MAX_LINES = 3_000_000
 MAX_VALUES = 20_000_000
-_MOST_FAULTS = 20
+_MOST_FAULTS = 20  # of one kind that are listed
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,9 @@ class Source:
         """Refuse the `values` that are not `good`. A `{}` in `problem` stands for the value."""
         bad = values[~np.asarray(good, dtype=bool)].head(_MOST_FAULTS)
         if len(bad):
-            raise InputError(
-                dict.fromkeys(
-                    self.fault(problem.format(_shown(value)), remedy, where, str(values.name))
-                    for where, value in bad.items()
-                )
-            )
+            column = str(values.name)
+            faults = [self.fault(problem.format(_shown(value)), remedy, where, column) for where, value in bad.items()]
+            raise InputError(dict.fromkeys(faults))
 
     def numbers(self, cells: pd.Series, *, unlimited: bool = False) -> pd.Series:
         """`cells` as floats. Only a column of limits, which is `unlimited`, may hold infinity."""
@@ -70,6 +68,11 @@ class Source:
         found = known.get_indexer(buses)
         self.require(buses, found >= 0, "There is no bus {}.", "Add the bus, or correct the number.")
         return found
+
+    def ends(self, from_bus: pd.Series, to_bus: pd.Series, known: pd.Index) -> pd.DataFrame:
+        """The positions of the two buses of each branch or DC line, indexed like `from_bus`."""
+        ends = {"from_bus": self.positions(from_bus, known), "to_bus": self.positions(to_bus, known)}
+        return pd.DataFrame(ends, from_bus.index)
 
     def system_base(self, cells: pd.Series) -> float:
         """The one value in `cells`, in MVA."""

@@ -7,8 +7,8 @@ from pathlib import Path
 from inputs.errors import Fault, InputError
 from inputs.spelling import quoted
 from publication.lookup import THIS, Revision, Row, find_revision
-from publication.schema import COMPONENTS
 from publication.store import reading
+from publication.store.schema import COMPONENTS
 
 _NOW = f"{THIS} AND hour = $hour"
 _OWN_COLUMNS = "* EXCLUDE (operating_day, revision, hour)"
@@ -26,13 +26,14 @@ def explain(root: Path, day: date, hour: int, location: str, revision: int | Non
         if not all(price[name] is not None and isfinite(price[name]) for name in ("lmp", *COMPONENTS)):
             problem = f"The price at {quoted(location)} in hour {hour} is not a number."
             raise InputError(Fault("--location", problem, "The day's failed checks say where else that is so."))
-        [ex_ante] = found.rows(
-            f"SELECT lmp, {', '.join(COMPONENTS)} FROM history.ex_ante_prices WHERE {_NOW} AND location = $location",
-            **at,
-        )
+        parts = f"SELECT lmp, {', '.join(COMPONENTS)}"
+        [ex_ante] = found.rows(f"{parts} FROM history.ex_ante_prices WHERE {_NOW} AND location = $location", **at)
         constraints = _constraints(found, hour, location, price["congestion"])
         stand_ins = _stand_ins(found, hour, place)
         source = found.location([location, *(row["location"] for row in stand_ins if row["why"] != "dead_bus")][-1])
+        [surplus] = found.rows(f"SELECT surplus_mw, surplus_charge FROM stored.hourly_totals WHERE {_NOW}", hour=hour)
+        daily = f"SELECT cost, revenue, payment FROM stored.make_whole WHERE {THIS} AND resource = $location"
+        make_whole = found.rows(daily, location=location)
         return {
             "market": found.settings["name"],
             **price,
@@ -49,10 +50,8 @@ def explain(root: Path, day: date, hour: int, location: str, revision: int | Non
             "ex_ante": ex_ante,
             "pricing_adjustment": price["lmp"] - ex_ante["lmp"],
             "fast_start": _in_hour(found, "fast_start_prices", hour, "true", "adjusted_price DESC"),
-            "surplus": found.rows(
-                f"SELECT surplus_mw, surplus_charge FROM stored.hourly_totals WHERE {_NOW}", hour=hour
-            )[0],
-            "make_whole": _make_whole(found, location),
+            "surplus": surplus,
+            "make_whole": make_whole[0] if make_whole else None,
             "weight_rule": source["weight_rule"],
             "weights": _weights(found, hour, source["location"]),
             "failed_checks": found.rows(
@@ -80,36 +79,25 @@ def _stand_ins(found: Revision, hour: int, place: Row) -> list[Row]:
 
 def _constraints(found: Revision, hour: int, location: str, congestion: float) -> list[Row]:
     """Each binding constraint with what it adds to the price, largest first."""
-    constraints = found.rows(
-        f"""SELECT b.constraint_name, b.contingency, shift_factor, shadow_price, flow_mw, limit_mw, violation_mw,
+    query = f"""SELECT b.constraint_name, b.contingency, shift_factor, shadow_price, flow_mw, limit_mw, violation_mw,
             0 - shift_factor * shadow_price AS congestion
         FROM (FROM stored.binding_constraints WHERE {_NOW} AND (shadow_price <> 0 OR violation_mw > 0)) b
         JOIN (FROM history.shift_factors WHERE {_NOW} AND location = $location) s
             ON s.constraint_name = b.constraint_name AND s.contingency IS NOT DISTINCT FROM b.contingency
-        ORDER BY abs(congestion) DESC, 1, 2""",
-        hour=hour,
-        location=location,
-    )
+        ORDER BY abs(congestion) DESC, 1, 2"""
+    constraints = found.rows(query, hour=hour, location=location)
     congested = abs(congestion) > NEGLIGIBLE
     return [row | {"share": row["congestion"] / congestion if congested else None} for row in constraints]
 
 
 def _marginal_offers(found: Revision, hour: int) -> list[Row]:
     """The partly used steps, each with the price where it sits. An idle unit is used in the pricing solve alone."""
-    return found.rows(
-        f"""SELECT name, kind, location, mw, price, lmp, energy,
+    query = f"""SELECT name, kind, location, mw, price, lmp, energy,
             kind = 'resource'
                 AND name IN (SELECT resource FROM stored.fast_start_prices WHERE {_NOW} AND NOT committed) AS idle
         FROM (FROM stored.marginal_offers WHERE {_NOW}) LEFT JOIN (FROM stored.prices WHERE {_NOW}) USING (location)
-        ORDER BY price, name""",
-        hour=hour,
-    )
-
-
-def _make_whole(found: Revision, location: str) -> Row | None:
-    """A resource's costs, revenue and payment over the day. Any other location has none."""
-    query = f"SELECT cost, revenue, payment FROM stored.make_whole WHERE {THIS} AND resource = $location"
-    return next(iter(found.rows(query, location=location)), None)
+        ORDER BY price, name"""
+    return found.rows(query, hour=hour)
 
 
 def _delivery_factor(found: Revision, hour: int, price: Row) -> float | None:
@@ -121,11 +109,8 @@ def _delivery_factor(found: Revision, hour: int, price: Row) -> float | None:
 
 
 def _weights(found: Revision, hour: int, location: str) -> list[Row]:
-    return found.rows(
-        f"""SELECT bus, weight, source_day, p.lmp
+    query = f"""SELECT bus, weight, source_day, p.lmp
         FROM (FROM stored.weights WHERE {_NOW} AND location = $location)
         LEFT JOIN (FROM stored.prices WHERE {_NOW}) p ON p.location = bus
-        ORDER BY weight DESC, bus""",
-        hour=hour,
-        location=location,
-    )
+        ORDER BY weight DESC, bus"""
+    return found.rows(query, hour=hour, location=location)

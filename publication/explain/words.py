@@ -2,10 +2,10 @@
 
 import textwrap
 
+from publication.display.text import number, shortened, table
 from publication.explain.facts import NEGLIGIBLE
 from publication.lookup import Row
-from publication.schema import COMPONENTS
-from publication.text import number, shortened, table
+from publication.store.schema import COMPONENTS
 
 _DECIMALS = 4
 _ROWS = 12
@@ -76,17 +76,12 @@ def _energy(facts: Row) -> list[str]:
         text += " An idle unit is not scheduled: its MW and its offer are those of the pricing solve."
     if any(offer["lmp"] is not None and abs(offer["lmp"] - offer["price"]) > 0.005 for offer in offers):
         text += " Where an offer differs from the price there, a ramp, storage, reserves or GHG make up the rest."
-    rows = [
-        (
-            offer["name"] + " *" * _elsewhere(offer, facts),
-            "idle unit" if offer["idle"] else offer["kind"],
-            offer["location"] or "",
-            number(offer["mw"], 1),
-            _price(offer["price"]),
-            _price(offer["lmp"]),
-        )
-        for offer in offers
-    ]
+    rows = []
+    for offer in offers:
+        name = f"{offer['name']} *" if _elsewhere(offer, facts) else offer["name"]
+        kind = "idle unit" if offer["idle"] else offer["kind"]
+        amounts = number(offer["mw"], 1), _price(offer["price"]), _price(offer["lmp"])
+        rows.append((name, kind, offer["location"] or "", *amounts))
     return _say(text) + shortened(["marginal", "kind", "at", "MW", "offer", "price there"], rows, _ROWS, 3)
 
 
@@ -124,14 +119,8 @@ def _congestion(facts: Row) -> list[str]:
 
 
 def _constraint_cells(row: Row) -> list[str]:
-    return [
-        row["constraint_name"],
-        row["contingency"] or "base case",
-        number(row["flow_mw"], 1),
-        number(row["limit_mw"], 1),
-        number(row["shift_factor"], 5),
-        _price(row["shadow_price"]),
-    ]
+    amounts = number(row["flow_mw"], 1), number(row["limit_mw"], 1), number(row["shift_factor"], 5)
+    return [row["constraint_name"], row["contingency"] or "base case", *amounts, _price(row["shadow_price"])]
 
 
 def _loss(facts: Row) -> list[str]:
@@ -174,22 +163,13 @@ def _pricing_rules(facts: Row) -> list[str]:
             " set the price, or from another hour."
         )
     setting = {offer["name"] for offer in facts["marginal_offers"] if offer["kind"] == "resource"}
-    rows = [
-        (
-            row["resource"],
-            "running" if row["committed"] else "idle",
-            "yes" if row["resource"] in setting else "",
-            _price(row["adjusted_price"]),
-            number(row["up_to_mw"], 1),
-        )
-        for row in sorted(facts["fast_start"], key=lambda row: (row["resource"] not in setting, not row["committed"]))
-    ]
-    text += (
-        " These fast-start units count from zero MW, at a price that includes start-up and minimum-generation costs."
-    )
-    return _say(text) + shortened(
-        ["fast-start unit", "state", "marginal", "adjusted price", "up to MW"], rows, _ROWS, 3
-    )
+    rows = []
+    for unit in sorted(facts["fast_start"], key=lambda unit: (unit["resource"] not in setting, not unit["committed"])):
+        state, marginal = "running" if unit["committed"] else "idle", "yes" if unit["resource"] in setting else ""
+        rows.append((unit["resource"], state, marginal, _price(unit["adjusted_price"]), number(unit["up_to_mw"], 1)))
+    text += " These fast-start units count from zero MW, at a price that includes their commitment costs."
+    header = ["fast-start unit", "state", "marginal", "adjusted price", "up to MW"]
+    return _say(text) + shortened(header, rows, _ROWS, 3)
 
 
 def _weights(facts: Row) -> list[str]:

@@ -1,14 +1,13 @@
-"""The rows of each text layout, with its own clock, signs and rounding."""
+"""The rows of each text layout, with its own clock, signs and rounding. The ISOs' layouts hold whole hours only."""
 
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
+from publication.display.rounding import rounded
 from publication.lookup import THIS, Revision
-from publication.rounding import rounded
 from quality.posted.isos import CLOCKS
 from quality.posted.names import guarded
 
@@ -28,37 +27,23 @@ _CAISO_ITEMS = {
 }
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """What would be one posted file."""
-
-    name: str
-    rows: Rows
-
-
 def hour_starts(found: Revision, zone: str) -> dict[int, datetime]:
-    hours = found.execute(f"SELECT hour, interval_start FROM stored.hours WHERE {THIS} ORDER BY hour").fetchall()
-    return {hour: start.astimezone(ZoneInfo(zone)) for hour, start in hours}
-
-
-def _fetched(found: Revision, query: str) -> Iterator[tuple]:
-    result = found.execute(query)
-    while batch := result.fetchmany(10_000):
-        yield from batch
+    query = f"SELECT hour, interval_start FROM stored.hours WHERE {THIS} ORDER BY hour"
+    return {hour: start.astimezone(ZoneInfo(zone)) for hour, start in found.stream(query)}
 
 
 def _prices(found: Revision, decimals: int, columns: str, order: str, *, has_ghg: bool = False) -> Iterator[tuple]:
     """Hour, location, type and then `columns`, rounded. A layout with no place for GHG counts it as congestion."""
     folded = "" if has_ghg else "REPLACE (congestion + ghg AS congestion, 0.0::DOUBLE AS ghg)"
     prices = rounded(f"SELECT * {folded} FROM stored.prices WHERE {THIS}", decimals)
-    return _fetched(found, f"SELECT hour, location, location_type, {columns} FROM ({prices}) ORDER BY {order}")
+    return found.stream(f"SELECT hour, location, location_type, {columns} FROM ({prices}) ORDER BY {order}")
 
 
 def _node_ids(found: Revision) -> dict[str, int]:
     """A number for each location that is the same on every day: a bus's own, or one made from the name."""
     ids: dict[str, int] = {}
     taken = set()
-    for (name,) in _fetched(found, f"SELECT location FROM stored.locations WHERE {THIS} ORDER BY location"):
+    for (name,) in found.stream(f"SELECT location FROM stored.locations WHERE {THIS} ORDER BY location"):
         is_number = name.isascii() and name.isdigit() and name[0] != "0" and len(name) < len(str(_OWN_IDS_FROM))
         node_id = int(name) if is_number else _OWN_IDS_FROM + zlib.crc32(name.encode()) % _OWN_IDS_FROM
         while node_id in taken:
@@ -68,11 +53,11 @@ def _node_ids(found: Revision) -> dict[str, int]:
     return ids
 
 
-def _miso(found: Revision) -> list[Sheet]:
+def _miso(found: Revision) -> dict[str, Rows]:
     """A sheet is a day of Eastern Standard Time. A day on another clock takes two, with the other hours empty."""
     starts = hour_starts(found, CLOCKS["miso"])
     days = sorted({start.date() for start in starts.values()}, key=lambda day: day != found.day)
-    return [Sheet(f"{day:%Y%m%d}_da_expost_lmp.csv", _miso_rows(found, day, starts)) for day in days]
+    return {f"{day:%Y%m%d}_da_expost_lmp.csv": _miso_rows(found, day, starts) for day in days}
 
 
 def _miso_rows(found: Revision, day: date, starts: dict[int, datetime]) -> Rows:
@@ -141,14 +126,15 @@ def _plain_rows(found: Revision) -> Rows:
     starts = {hour: start.isoformat() for hour, start in hour_starts(found, found.settings["time_zone"]).items()}
     yield [column[0] for column in found.execute(f"{PLAIN} LIMIT 0").description]
     query = f"SELECT * EXCLUDE (interval_start) FROM ({PLAIN}) ORDER BY {_BY_HOUR}"
-    for day, revision, hour, location, *rest in _fetched(found, query):
+    for day, revision, hour, location, *rest in found.stream(query):
         yield [day, revision, hour, starts[hour], guarded(location), *rest]
 
 
-SHEETS: dict[str, Callable[[Revision], list[Sheet]]] = {
+# For each layout, the rows of the files that it would be posted as, by their names.
+SHEETS: dict[str, Callable[[Revision], dict[str, Rows]]] = {
     "miso": _miso,
-    "nyiso": lambda found: [Sheet(f"{found.day:%Y%m%d}damlbmp.csv", _nyiso_rows(found))],
-    "caiso": lambda found: [Sheet(f"{found.day:%Y%m%d}_PRC_LMP_DAM.csv", _caiso_rows(found))],
-    "pjm": lambda found: [Sheet("da_hrl_lmps.csv", _pjm_rows(found))],
-    "csv": lambda found: [Sheet(f"{found.day}.csv", _plain_rows(found))],
+    "nyiso": lambda found: {f"{found.day:%Y%m%d}damlbmp.csv": _nyiso_rows(found)},
+    "caiso": lambda found: {f"{found.day:%Y%m%d}_PRC_LMP_DAM.csv": _caiso_rows(found)},
+    "pjm": lambda found: {"da_hrl_lmps.csv": _pjm_rows(found)},
+    "csv": lambda found: {f"{found.day}.csv": _plain_rows(found)},
 }

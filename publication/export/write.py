@@ -3,16 +3,17 @@
 import csv
 from datetime import date
 from io import TextIOWrapper
+from itertools import chain
 from pathlib import Path
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from inputs.errors import Fault, InputError
-from publication.connection import literal
-from publication.export.layouts import PLAIN, SHEETS, Sheet, hour_starts
+from publication.display.out_file import whole
+from publication.export.layouts import PLAIN, SHEETS, Rows, hour_starts
 from publication.lookup import THIS, Revision, find_revision
-from publication.out_file import whole
 from publication.store import reading
+from publication.store.connection import literal
 from quality.posted.isos import CLOCKS, has_one_energy_price
 
 
@@ -29,23 +30,22 @@ def export(root: Path, day: date, layout: str, out: Path, revision: int | None =
                 found.execute(f"COPY ({PLAIN} ORDER BY hour, location) TO {literal(target)} (FORMAT parquet)")
             elif zipped:
                 with ZipFile(target, "w", ZIP_DEFLATED) as archive:
-                    for sheet in SHEETS[layout](found):
-                        _write(archive.open(sheet.name, "w"), [sheet])
+                    for name, rows in SHEETS[layout](found).items():
+                        _write(archive.open(name, "w"), rows)
             else:
-                _write(target.open("wb"), SHEETS[layout](found))
+                _write(target.open("wb"), chain(*SHEETS[layout](found).values()))
     return notes
 
 
-def _write(file: IO[bytes], sheets: list[Sheet]) -> None:
+def _write(file: IO[bytes], rows: Rows) -> None:
     with TextIOWrapper(file, encoding="utf-8", newline="") as text:
-        for sheet in sheets:
-            csv.writer(text).writerows(sheet.rows)
+        csv.writer(text).writerows(rows)
 
 
 def _notes(found: Revision, layout: str, zipped: bool) -> list[str]:
     iso, starts = layout.upper(), hour_starts(found, CLOCKS[layout]).values()
-    if any(start.minute for start in starts):
-        problem = f"Hours in {found.settings['time_zone']} do not begin on the hour by {iso}'s clock."
+    if any(start.minute for start in starts) or found.rows(f"FROM stored.hours WHERE {THIS} AND length_h <> 1"):
+        problem = f"This day's periods in {found.settings['time_zone']} are not the whole hours of {iso}'s clock."
         raise InputError(Fault("--format", problem, "Use csv or parquet."))
     notes = []
     if len(days := sorted({start.date() for start in starts})) > 1:

@@ -101,7 +101,8 @@ def _hour_findings(day: Day, hour: Hour, is_limited: bool, rng: np.random.Genera
                 slopes[bus, side] = (island.solve(power[at] + step * (at == bus), *state)[0] - loss) / step
 
     low, high = np.sort(slopes[sample]).T
-    if hour.reference[is_adjusted].any():  # every factor is then rebased on adjusted ones, so only differences tell
+    # Where every factor is rebased on adjusted ones, only differences tell.
+    if len(sample) and hour.reference[is_adjusted].any():
         island_of = flow.island[sample]
         first = np.argmax(island_of[:, None] == island_of, axis=1)
         level = published[sample][first]

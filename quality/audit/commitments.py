@@ -26,10 +26,10 @@ def read_runs(day: Day) -> Runs:
     known = np.nan_to_num(initial_h) != 0
     was_running = np.nan_to_num(day.inputs.resources["initial_mw"].to_numpy(float)) != 0
     was_on = np.vstack([np.where(known, initial_h > 0, was_running | day.committed[0]), day.committed[:-1]])
-    lasted_h = np.empty((day.inputs.hours, len(known)))
+    lasted_h = np.empty((len(day.inputs.periods), len(known)))
     lasted_h[0] = np.where(known, abs(initial_h), np.inf)
-    for hour in range(1, day.inputs.hours):
-        lasted_h[hour] = np.where(was_on[hour] == was_on[hour - 1], lasted_h[hour - 1] + 1, 1)
+    for hour, last_h in enumerate(day.inputs.periods.length_h[:-1], start=1):
+        lasted_h[hour] = np.where(was_on[hour] == was_on[hour - 1], lasted_h[hour - 1], 0.0) + last_h
     return Runs(was_on, lasted_h, day.committed & ~was_on, was_on & ~day.committed)
 
 
@@ -42,18 +42,18 @@ def free_to_start(day: Day, offers: Offers, runs: Runs) -> np.ndarray:
     return ~day.committed & (offers.declared != "off") & has_rested & ~is_spent & ~is_storage(day)
 
 
-def fixed_costs(day: Day, runs: Runs) -> np.ndarray:
-    """Hour x resource: the minimum-generation and start-up costs of running in that hour, committed or not."""
+def start_costs(day: Day, runs: Runs) -> np.ndarray:
+    """Hour x resource: the start-up cost of running in that hour, committed or not."""
     resources = day.inputs.resources
     start_cost = resources["startup_cost"].to_numpy(float)
     # With no history, the hours off are counted from the first.
-    off_h = np.where(np.isinf(runs.lasted_h), np.arange(day.inputs.hours)[:, None], runs.lasted_h)
+    off_h = np.where(np.isinf(runs.lasted_h), day.inputs.periods.offset_h[:, None], runs.lasted_h)
     for tier in "warm", "cold":
         after_h, cost = (resources[column].to_numpy(float) for column in (f"{tier}_after_h", f"{tier}_startup_cost"))
         start_cost = np.where((off_h >= after_h - _TOLERANCE_H) & np.isfinite(cost), cost, start_cost)
     pays_start = ~runs.was_on
     pays_start[0] &= np.isfinite(runs.lasted_h[0])  # with no history, the first hour is free
-    return resources["min_gen_cost"].to_numpy(float) + np.where(pays_start, start_cost, 0.0)
+    return np.where(pays_start, start_cost, 0.0)
 
 
 def may_be_overruled(day: Day, offers: Offers, runs: Runs) -> np.ndarray:

@@ -45,7 +45,7 @@ def _from_published(day: Day) -> np.ndarray:
     uses, vectors = factors.uses.merge(day.priced.binding_constraints, on=keys), factors.vectors
     count = 1 + max(vectors["vector"].to_numpy(int).max(initial=0), uses["vector"].to_numpy(int).max(initial=0))
     place = vectors["vector"].to_numpy(int), positions(day.locations, vectors["location"])
-    congestion = np.zeros((day.inputs.hours, len(day.locations)))
+    congestion = np.zeros((len(day.inputs.periods), len(day.locations)))
     for sizes, entries in (1.0, vectors["factor"].to_numpy(float)), (uses["offset"], np.ones(len(vectors))):
         charges = (uses["shadow_price"] * sizes).to_numpy(float)
         by_hour = sparse.csr_array((charges, (hours_of(uses), uses["vector"].to_numpy(int))), (len(congestion), count))
@@ -57,7 +57,8 @@ def rent_findings(day: Day, hours: list[Hour], charged: list[Sums]) -> Findings:
     """The rent as the settlement collects it, and as shadow prices times the flows that settled schedules cause."""
     lines = day.priced.settlements
     located = lines[lines["kind"].isin(["resource", "demand"])]
-    settled_mw = day.table(located, "name", day.locations, "mwh") + by_location(day, day.bids, "cleared_mw")
+    located_mw = day.inputs.periods.per_hour(day.table(located, "name", day.locations, "mwh").T).T
+    settled_mw = located_mw + by_location(day, day.bids, "cleared_mw")
     from_flows = [
         weights @ caused_by(hour, settled_mw[hour.number], hour.dc_line_mw)
         - factors_of(hour, weights)[1] @ hour.dc_line_mw  # each DC line's MW times the congestion across it
@@ -65,7 +66,7 @@ def rent_findings(day: Day, hours: list[Hour], charged: list[Sums]) -> Findings:
     ]
     for way, wanted in (
         ("the settlements", -day.by_hour(lines, lines["congestion"])),
-        ("the flows", np.array(from_flows)),
+        ("the flows", day.integrate(np.array(from_flows))),
     ):
         yield from unequal(
             day.total("congestion_rent"),

@@ -1,4 +1,4 @@
-"""A day's inputs and results as arrays, with a row for each hour."""
+"""A day's inputs and results as arrays, with a row for each period. Like the tables, the audit calls one an hour."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,6 +47,10 @@ class Day:
     def buses(self) -> pd.Index:
         return self.grid.buses.index
 
+    def integrate(self, rate: np.ndarray) -> np.ndarray:
+        """MW to MWh, and $/h to $. The first axis is the period."""
+        return self.inputs.periods.integrate(rate.T).T
+
     @cached_property
     def resources(self) -> pd.Index:
         return pd.Index(self.inputs.resources["resource"])
@@ -66,7 +70,7 @@ class Day:
 
     def table(self, frame: pd.DataFrame, key: str, names: pd.Index, column: str, fill: float = 0.0) -> np.ndarray:
         """Hour x name. Rows that share a cell add up, and rows of other names are left out."""
-        shape = self.inputs.hours, len(names)
+        shape = len(self.inputs.periods), len(names)
         at = positions(names, frame[key])
         cell, values = (hours_of(frame) * len(names) + at)[at >= 0], frame[column].to_numpy(float)[at >= 0]
         sums = np.bincount(cell, values, shape[0] * shape[1])
@@ -79,7 +83,7 @@ class Day:
         return self.table(frame, "bus", self.buses, column, fill)
 
     def by_hour(self, frame: pd.DataFrame, values: np.ndarray | pd.Series) -> np.ndarray:
-        return np.bincount(hours_of(frame), np.asarray(values, float), self.inputs.hours)
+        return np.bincount(hours_of(frame), np.asarray(values, float), len(self.inputs.periods))
 
     def total(self, column: str) -> np.ndarray:
         return self.by_hour(self.priced.hourly_totals, self.priced.hourly_totals[column])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from quality.audit.commitments import Runs, fixed_costs, free_to_start
+from quality.audit.commitments import Runs, free_to_start, start_costs
 from quality.audit.day import Day
 from quality.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE, Findings, outside, unequal, where
 from quality.audit.offers import Offers, between, is_storage
@@ -29,7 +29,11 @@ def least_average_costs(day: Day, offers: Offers, runs: Runs) -> pd.DataFrame:
     at_minimum = pd.DataFrame({"hour": hour, "resource": resource, "end_mw": offers.low_mw[is_adjusted], "cost": 0.0})
     cost = (steps["price"] * (steps["end_mw"] - steps["start_mw"])).groupby([steps["hour"], steps["resource"]]).cumsum()
     points = pd.concat([at_minimum, steps.assign(cost=cost)], ignore_index=True).query("end_mw > 0")
-    points["price"] = (points["cost"] + fixed_costs(day, runs)[points["hour"], points["resource"]]) / points["end_mw"]
+    # A start is borne throughout the first hour of its run.
+    since_h, start_cost = np.subtract.outer(*[day.inputs.periods.offset_h] * 2), start_costs(day, runs)
+    borne = np.where(day.committed, ((since_h >= 0) & (since_h < 1)) @ (start_cost * day.committed), start_cost)
+    fixed_cost = resources["min_gen_cost"].to_numpy(float) + borne
+    points["price"] = (points["cost"] + fixed_cost[points["hour"], points["resource"]]) / points["end_mw"]
     least = points.groupby(["hour", "resource"])["price"].transform("min")
     cheapest = points[points["price"] <= least + PRICE_TOLERANCE].sort_values("price")
     return cheapest.groupby(["hour", "resource"], as_index=False).agg(
@@ -39,9 +43,9 @@ def least_average_costs(day: Day, offers: Offers, runs: Runs) -> pd.DataFrame:
 
 def with_fast_start(offers: Offers, adjusted: pd.DataFrame) -> Offers:
     """The offers of the pricing solve."""
-    cell = adjusted["hour"], adjusted["resource"]
+    unit_hour = adjusted["hour"], adjusted["resource"]
     is_adjusted, from_mw = np.zeros_like(offers.may_run), offers.low_mw.copy()
-    is_adjusted[cell], from_mw[cell] = True, adjusted["end_mw"]
+    is_adjusted[unit_hour], from_mw[unit_hour] = True, adjusted["end_mw"]
     first_steps = adjusted.assign(start_mw=0.0)[offers.steps.columns]
     return replace(
         offers,
@@ -54,9 +58,9 @@ def with_fast_start(offers: Offers, adjusted: pd.DataFrame) -> Offers:
 
 def adjusted_cost_findings(day: Day, adjusted: pd.DataFrame) -> Findings:
     rows, names = day.priced.fast_start_prices, day.resources
-    cell = adjusted["hour"].to_numpy(), adjusted["resource"].to_numpy()
+    unit_hour = adjusted["hour"].to_numpy(), adjusted["resource"].to_numpy()
     is_listed, is_due = day.by_resource(rows.assign(one=1.0), "one") > 0, np.zeros_like(day.committed)
-    is_due[cell] = True
+    is_due[unit_hour] = True
     if day.noticed("ex_ante_kept"):  # an hour that keeps its ex ante prices lists none
         is_due &= is_listed.any(axis=1, keepdims=True)
     yield from where(is_due & ~is_listed, lambda h, r: f"{names[r]} has no adjusted cost in hour {h + 1}")
@@ -66,7 +70,7 @@ def adjusted_cost_findings(day: Day, adjusted: pd.DataFrame) -> Findings:
         misstated, lambda h, r: f"the adjusted cost of {names[r]} in hour {h + 1} has the wrong commitment"
     )
 
-    own = adjusted[is_listed[cell]]
+    own = adjusted[is_listed[unit_hour]]
     hour, resource = own["hour"].to_numpy(), own["resource"].to_numpy()
     price, up_to_mw = (day.by_resource(rows, column)[hour, resource] for column in ("adjusted_price", "up_to_mw"))
     yield from unequal(

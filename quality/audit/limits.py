@@ -36,15 +36,15 @@ def limit_findings(day: Day, hours: list[Hour], cases: Cases) -> Findings:
     states = [dispatched(hour) for hour in hours]
     normal_mw, emergency_mw = (ratings_mw(day, hours, column) for column in ("normal_mw", "emergency_mw"))
     yield from _published_flows(day, np.array([state.branches for state in states]), normal_mw)
-    excused_mw = _excused_mw(day, cases.branches)
+    allowed_violation_mw = _allowed_violation_mw(day, cases.branches)
     trips_all = day.inputs.settings.contingencies == "all"
     for case in "", *cases.deployed, *cases.listed, *(cases.dc_lines if trips_all else ()):
         rating_mw = normal_mw if case in ("", *cases.deployed) else emergency_mw
         after = [cases.after(hour, case, state) for hour, state in zip(hours, states, strict=True)]
         flows_mw = np.array([each.branches if each else np.zeros(len(cases.branches)) for each in after])
-        yield from _overloads(cases.branches, np.arange(len(hours)), flows_mw, rating_mw + excused_mw, case)
+        yield from _overloads(cases.branches, np.arange(len(hours)), flows_mw, rating_mw + allowed_violation_mw, case)
     if trips_all:
-        yield from _single_outages(day, hours, cases, states, emergency_mw + excused_mw)
+        yield from _single_outages(day, hours, cases, states, emergency_mw + allowed_violation_mw)
     yield from _constraints(day, hours, cases, states)
     yield from _reported(day, hours, cases, states, normal_mw, emergency_mw)
 
@@ -81,7 +81,7 @@ def _published_flows(day: Day, flows_mw: np.ndarray, normal_mw: np.ndarray) -> F
     )
 
 
-def _excused_mw(day: Day, names: pd.Index) -> np.ndarray:
+def _allowed_violation_mw(day: Day, names: pd.Index) -> np.ndarray:
     """Hour x name: the violation that is reported."""
     worst = day.priced.binding_constraints.groupby(["hour", "constraint_name"], as_index=False)["violation_mw"].max()
     return day.table(worst, "constraint_name", names, "violation_mw") + MW_TOLERANCE
@@ -143,7 +143,7 @@ def _constraints(day: Day, hours: list[Hour], cases: Cases, states: list[Sums]) 
         np.where(np.isnan(values_mw), np.clip(0.0, low_mw, high_mw), values_mw),
         low_mw,
         high_mw,
-        _excused_mw(day, names)[hours_of(rows), positions(names, rows["constraint"])],
+        _allowed_violation_mw(day, names)[hours_of(rows), positions(names, rows["constraint"])],
         lambda row: f"constraint {rows['constraint'].iloc[row]} in hour {rows['hour'].iloc[row]}",
     )
 

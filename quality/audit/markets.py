@@ -96,8 +96,11 @@ def _meeting(day: Day, needed: pd.DataFrame, awards: pd.DataFrame) -> pd.DataFra
 def seam_findings(day: Day, hours: list[Hour]) -> Findings:
     looped_mw = by_location(day, day.priced.unscheduled_flows, "mw")
     own_mw = np.array([(h.injection_mw - h.dc_line_mw - looped_mw[h.number] @ h.spread) * h.is_live for h in hours])
-    # The losses that the linearisation adds are published at the reference, and may lie in another area.
-    slack_mw = MW_TOLERANCE + (1.0 if day.noticed("loss_convergence") else 0.01) * abs(day.total("losses_mw"))[:, None]
+    # The losses that the linearisation adds are published at the reference, and may lie in another area. They are
+    # linearised at a dispatch whose delivery factors are within the tolerance of this one's.
+    losses_mw, shifted_mw = abs(day.total("losses_mw")), day.inputs.settings.loss_tolerance * abs(own_mw).sum(axis=1)
+    added_mw = losses_mw if day.noticed("loss_convergence") else shifted_mw.clip(0.01 * losses_mw, losses_mw / 2)
+    slack_mw = MW_TOLERANCE + added_mw[:, None]
     if day.inputs.has_transfers:
         yield from _transfers(day, hours, own_mw, slack_mw)
     labels, awards = day.bus_labels("ghg_area"), day.priced.ghg_awards
@@ -153,6 +156,6 @@ def _transfers(day: Day, hours: list[Hour], own_mw: np.ndarray, slack_mw: np.nda
         else:
             what = _naming("the revenue of the transfer", rows, "from_area", "to_area")
             marginal, slack = (day.at_locations(each, rows, "location") for each in location_marginals(day, hours))
-            lossless = mw * rise * known
+            lossless = day.inputs.periods.integrate(mw * rise * known, hours_of(rows))
             tolerance = MONEY_TOLERANCE + abs(lossless) * slack
             yield from unequal(found["revenue"].to_numpy(float) * known, lossless * (1 - marginal), tolerance, what)

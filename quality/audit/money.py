@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from quality.audit.commitments import Runs, fixed_costs
-from quality.audit.day import COMPONENTS, Day, matching
+from quality.audit.commitments import Runs, start_costs
+from quality.audit.day import COMPONENTS, Day, hours_of, matching
 from quality.audit.findings import MONEY_TOLERANCE, MW_TOLERANCE, Findings, outside, unequal
 from quality.audit.markets import bid_values, filled_mw
 from quality.audit.offers import Offers, is_storage, summed, used_mw
@@ -19,13 +19,14 @@ def settlement_findings(day: Day) -> Findings:
     traded, names = lines[~lines["kind"].isin(list(kinds))], pd.Index(bids["bid"].unique())
 
     def compare(what: str, own: pd.DataFrame, column: str, index: pd.Index, wanted: np.ndarray) -> Findings:
+        """`wanted` is in MW or $/h."""
         found = day.table(own, "name", index, column)
         yield from unequal(
-            found, wanted, MONEY_TOLERANCE, lambda h, n: f"{column} of {what} {index[n]} in hour {h + 1}"
+            found, day.integrate(wanted), MONEY_TOLERANCE, lambda h, n: f"{column} of {what} {index[n]} in hour {h + 1}"
         )
 
     yield from compare("resource", kinds["resource"], "mwh", day.resources, day.output_mw)
-    served_mw = -day.table(kinds["demand"], "name", day.locations, "mwh")
+    served_mw = -day.inputs.periods.per_hour(day.table(kinds["demand"], "name", day.locations, "mwh").T).T
     asked_mw = day.table(day.inputs.demand, "location", day.locations, "mw")
     is_whole = (day.total("unserved_mw") + day.total("surplus_mw") < MW_TOLERANCE) & ~np.bool_(
         day.noticed("dead_buses")
@@ -48,7 +49,7 @@ def settlement_findings(day: Day) -> Findings:
     revenue = day.by_hour(priced.transfers, priced.transfers["revenue"])
     absorbed_mw = day.by_bus(priced.bus_balances.query("priced_as == ''"), "surplus_mw")
     surplus_price = (day.prices["energy"] + day.prices["loss"])[:, : len(day.buses)]
-    surplus_charge = -(absorbed_mw * surplus_price).sum(axis=1)
+    surplus_charge = -day.integrate(absorbed_mw * surplus_price).sum(axis=1)
     totals = {
         "surplus_charge": surplus_charge,
         "transfer_revenue": revenue,
@@ -69,24 +70,21 @@ def settlement_findings(day: Day) -> Findings:
 
 def cost_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) -> Findings:
     inputs, priced, settings = day.inputs, day.priced, day.inputs.settings
-    cost = (
-        _offered_costs(day, offers, runs, solution).sum() + solution.attributions["cost"] @ solution.attributions["mw"]
-    )
+    attributions, needed = solution.attributions, inputs.reserve_demand
+    rate = summed(attributions, attributions["cost"] * attributions["mw"], solution.output_mw).sum(axis=1)  # $/h
 
     cleared_mw = matching(inputs.bids, priced.cleared_bids, "bid")["mw"].to_numpy(float)
     taken_mw, left_mw = filled_mw(inputs.bids, "bid", cleared_mw)
-    cost += bid_values(day) @ np.where(inputs.bids["price"].isna(), -left_mw, taken_mw)
-    met_mw = matching(inputs.reserve_demand, priced.reserve_prices, "requirement")["cleared_mw"].to_numpy(float)
-    cost += inputs.reserve_demand["price"].to_numpy(float) @ filled_mw(inputs.reserve_demand, "requirement", met_mw)[1]
-    cost += (
-        settings.value_of_lost_load * day.total("unserved_mw").sum()
-        + settings.surplus_cost * day.total("surplus_mw").sum()
-    )
+    rate += day.by_hour(inputs.bids, bid_values(day) * np.where(inputs.bids["price"].isna(), -left_mw, taken_mw))
+    met_mw = matching(needed, priced.reserve_prices, "requirement")["cleared_mw"].to_numpy(float)
+    rate += day.by_hour(needed, needed["price"] * filled_mw(needed, "requirement", met_mw)[1])
+    rate += settings.value_of_lost_load * day.total("unserved_mw") + settings.surplus_cost * day.total("surplus_mw")
     worst = priced.binding_constraints.groupby(["hour", "constraint_name"], as_index=False)["violation_mw"].max()
     own = worst.merge(
         inputs.constraints, how="left", left_on=["hour", "constraint_name"], right_on=["hour", "constraint"]
     )
-    cost += own["violation_mw"] @ own["shortage_cost"].fillna(settings.transmission_shortage_cost)
+    rate += day.by_hour(own, own["violation_mw"] * own["shortage_cost"].fillna(settings.transmission_shortage_cost))
+    cost = _offered_costs(day, offers, runs, solution).sum() + day.integrate(rate).sum()
 
     # Some penalties are on quantities that are not published.
     is_open = any(map(day.noticed, ("ghg_uncovered", "storage_shortfall", "unserved_demand")))
@@ -99,14 +97,16 @@ def _offered_costs(day: Day, offers: Offers, runs: Runs, solution: Solution) -> 
     steps, reserves, output_mw = offers.steps, solution.reserves, solution.output_mw
     costless_mw = np.where(is_storage(day), 0.0, offers.low_mw)
     energy_cost = summed(steps, steps["price"] * (used_mw(steps, output_mw) - used_mw(steps, costless_mw)), output_mw)
-    running_cost = np.where(day.committed, fixed_costs(day, runs) + offers.forced_cost + energy_cost, 0.0)
-    return running_cost + summed(reserves, reserves["cost"] * reserves["mw"], output_mw)
+    least_cost = day.inputs.resources["min_gen_cost"].to_numpy(float) + offers.forced_cost
+    reserve_cost = summed(reserves, reserves["cost"] * reserves["mw"], output_mw)
+    rate = np.where(day.committed, least_cost + energy_cost, 0.0) + reserve_cost
+    return day.integrate(rate) + np.where(day.committed, start_costs(day, runs), 0.0)
 
 
 def make_whole_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) -> Findings:
     lines, attributions = day.priced.settlements, solution.attributions
     paid = day.table(lines[lines["kind"].isin(["resource", "reserve", "ghg"])], "name", day.resources, "total")
-    earned = paid - summed(attributions, attributions["cost"] * attributions["mw"], paid)
+    earned = paid - day.integrate(summed(attributions, attributions["cost"] * attributions["mw"], paid))
     is_economic = offers.declared == "economic"
     cost, revenue = (
         each.sum(axis=0, where=is_economic) for each in (_offered_costs(day, offers, runs, solution), earned)
@@ -131,7 +131,8 @@ def gap_findings(day: Day) -> Findings:
     bound = np.array([priced.lower_bound])
     yield from outside(bound, -np.inf, priced.total_cost, MONEY_TOLERANCE, lambda _: "the lower bound")
     taken_mw, _ = filled_mw(bids, "bid", matching(bids, priced.cleared_bids, "bid")["mw"].to_numpy(float))
-    value = taken_mw @ bids["price"].where(bids["sink"] != "").fillna(0.0).to_numpy(float)
+    taken_mwh = day.inputs.periods.integrate(taken_mw, hours_of(bids))
+    value = taken_mwh @ bids["price"].where(bids["sink"] != "").fillna(0.0).to_numpy(float)
     base = max(abs(priced.total_cost + value), 1.0)
     wanted = (priced.total_cost - bound) / base
     tolerance = _GAP_TOLERANCE * np.maximum(abs(wanted), 1.0) + MONEY_TOLERANCE / base

@@ -71,6 +71,6 @@ def used_mw(steps: pd.DataFrame, output_mw: np.ndarray) -> np.ndarray:
 
 def between(steps: pd.DataFrame, low_mw: np.ndarray, high_mw: np.ndarray) -> pd.DataFrame:
     """The parts of the steps that lie between two outputs."""
-    cell = steps["hour"], steps["resource"]
-    cut = steps.assign(**{end: steps[end].clip(low_mw[cell], high_mw[cell]) for end in ("start_mw", "end_mw")})
+    least_mw, most_mw = (mw[steps["hour"], steps["resource"]] for mw in (low_mw, high_mw))
+    cut = steps.assign(**{end: steps[end].clip(least_mw, most_mw) for end in ("start_mw", "end_mw")})
     return cut[cut["end_mw"] > cut["start_mw"]]

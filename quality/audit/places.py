@@ -92,7 +92,7 @@ def read_hours(day: Day) -> list[Hour]:
     in_service, weights, flows, hours = branch_values(day, "in_service") > 0, priced.weights, {}, []
     member = positions(day.locations, weights["location"]), positions(day.buses, weights["bus"])
 
-    for number in range(inputs.hours):
+    for number in range(len(inputs.periods)):
         now, is_live = hours_of(weights) == number, stand_in[number] < 0
         shares = sparse.csr_array(
             (weights["weight"].to_numpy(float)[now], (member[0][now], member[1][now])), (count, buses)

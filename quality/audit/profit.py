@@ -40,15 +40,15 @@ def profit_findings(
 def _moves(day: Day, offers: Offers, solution: Solution, prices: Prices) -> pd.DataFrame:
     """Each way to raise or lower a step or an award: its room, its gain a MW, and what a MW adds to each of `_USES`."""
     steps = offers.steps[offers.may_run[offers.steps["hour"], offers.steps["resource"]]]
-    cell = steps["hour"], steps["resource"]
+    unit_hour = steps["hour"], steps["resource"]
     charges = steps["end_mw"].to_numpy() <= 0
     levels = day.priced.storage_levels
-    permitted = np.where(charges, *(day.by_resource(levels, may)[cell] for may in ("may_charge", "may_discharge")))
+    permitted = np.where(charges, *(day.by_resource(levels, may)[unit_hour] for may in ("may_charge", "may_discharge")))
     stores, efficiency = is_storage(day)[steps["resource"]], storage_column(day, "efficiency")
     energy = steps[["hour", "resource"]].assign(
         mw=used_mw(steps, solution.output_mw),
         offered_mw=steps["end_mw"] - steps["start_mw"],
-        margin=prices["lmp"][:, day.at_resources][cell] - steps["price"],
+        margin=prices["lmp"][:, day.at_resources][unit_hour] - steps["price"],
         output=1.0,
         produced=1.0 * ~charges,
         stored=-np.where(charges, efficiency[steps["resource"]], 1.0) * stores,
@@ -62,9 +62,8 @@ def _moves(day: Day, offers: Offers, solution: Solution, prices: Prices) -> pd.D
 
     def moved(sign: float, room: pd.Series) -> pd.DataFrame:
         uses = {use: sign * held[use] for use in _USES}
-        return held[["hour", "resource"]].assign(
-            gain=sign * held["margin"] - PRICE_TOLERANCE, room_mw=room - MW_TOLERANCE, **uses
-        )
+        gain = day.inputs.periods.integrate(sign * held["margin"] - PRICE_TOLERANCE, held["hour"].to_numpy(int))
+        return held[["hour", "resource"]].assign(gain=gain, room_mw=room - MW_TOLERANCE, **uses)
 
     return pd.concat([moved(1, held["offered_mw"] - held["mw"]), moved(-1, held["mw"])], ignore_index=True)
 
@@ -82,7 +81,7 @@ def _limits(day: Day, moves: pd.DataFrame, room: dict[str, np.ndarray]) -> tuple
     has_last_mw = np.ones((hours, len(resources)))
     has_last_mw[0] = day.inputs.resources["initial_mw"].notna().to_numpy()[resources]
     rise = sparse.diags_array(has_last_mw.ravel()) @ sparse.kron(np.eye(hours) - np.eye(hours, k=-1), each) @ output
-    so_far = sparse.kron(np.tri(hours), each, format="csr")
+    so_far = sparse.kron(day.inputs.periods.integrate(np.tri(hours)), each, format="csr")
     level = so_far @ stored
     attributes = sparse.diags_array(1.0 * (abs(attributed).sum(axis=1) > 0))
     rows = {

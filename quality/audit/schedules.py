@@ -46,10 +46,10 @@ def read_solution(day: Day, offers: Offers, runs: Runs, mw: str, price: str) -> 
     reserves = awarded(offered, day.priced.reserve_awards, "product")
     reserves["is_up"] = (products["direction"] == "up").to_numpy(bool)
     reserves["sustain_h"] = products["sustain_h"].to_numpy(float)
-    cell = reserves["hour"], reserves["resource"]
-    may_stand_by = free_to_start(day, offers, runs)[cell] & reserves["is_up"]
+    unit_hour = reserves["hour"], reserves["resource"]
+    may_stand_by = free_to_start(day, offers, runs)[unit_hour] & reserves["is_up"]
     offline_mw = np.where(may_stand_by, offered["offline_mw"].fillna(0).to_numpy(float), 0.0)
-    reserves["offered_mw"] = np.where(day.committed[cell], reserves["offered_mw"], offline_mw)
+    reserves["offered_mw"] = np.where(day.committed[unit_hour], reserves["offered_mw"], offline_mw)
     attributions = awarded(day.inputs.ghg_offers, day.priced.ghg_awards, "ghg_area")
     return Solution(day.by_resource(day.priced.schedules, mw), reserves, attributions)
 
@@ -59,6 +59,9 @@ def room_mw(day: Day, offers: Offers, runs: Runs, solution: Solution) -> dict[st
 
     def own(column: str) -> np.ndarray:
         return day.inputs.resources[column].to_numpy(float)
+
+    def ramp_mw(column: str) -> np.ndarray:
+        return day.integrate(np.broadcast_to(own(column), day.committed.shape))
 
     def applying(holds: np.ndarray, room: np.ndarray) -> np.ndarray:
         return np.where(holds & ~np.isnan(room), room, np.inf)
@@ -77,13 +80,13 @@ def room_mw(day: Day, offers: Offers, runs: Runs, solution: Solution) -> dict[st
     return {
         "offered maximum": np.where(day.committed, offers.high_mw, offers.high_mw.clip(min=0)) - output_mw - up_mw,
         "minimum": output_mw - down_mw - offers.low_mw * day.committed,
-        "ramp_up_mw": applying(ramping, own("ramp_up_mw") - rise_mw - up_mw),
-        "ramp_down_mw": applying(ramping, own("ramp_down_mw") + rise_mw - down_mw),
+        "ramp_up_mw": applying(ramping, ramp_mw("ramp_up_mw") - rise_mw - up_mw),
+        "ramp_down_mw": applying(ramping, ramp_mw("ramp_down_mw") + rise_mw - down_mw),
         "startup_mw": applying(runs.starts & ramped, own("startup_mw") - output_mw - up_mw),
         "shutdown_mw": applying(last_hour & ramped, own("shutdown_mw") - output_mw - up_mw),
         "startup_mw with its offline awards": applying(~day.committed, own("startup_mw") - up_mw),
         "output with its GHG attributions": produced_mw - solution.summed_mw(solution.attributions),
-        "max_energy_mwh": own("max_energy_mwh") - produced_mw.cumsum(axis=0),
+        "max_energy_mwh": own("max_energy_mwh") - day.integrate(produced_mw).cumsum(axis=0),
         "energy_mwh": applying(is_storage(day), most_mwh - stored_mwh - refilled_mwh),
         "least stored energy": applying(is_storage(day), stored_mwh - least_mwh),
         "stored energy with its up awards": applying(is_storage(day), stored_mwh - solution.sustained_mwh(up)),
@@ -97,7 +100,7 @@ def storage_column(day: Day, column: str) -> np.ndarray:
 
 def stored_energy(day: Day, output_mw: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """MWh at the end of each hour, and the least and most allowed."""
-    drawn_mwh = np.where(output_mw < 0, output_mw * storage_column(day, "efficiency"), output_mw)
+    drawn_mwh = day.integrate(np.where(output_mw < 0, output_mw * storage_column(day, "efficiency"), output_mw))
     least_mwh = np.zeros_like(output_mw)
     least_mwh[-1] = storage_column(day, "final_mwh")
     return storage_column(day, "initial_mwh") - drawn_mwh.cumsum(axis=0), least_mwh, storage_column(day, "energy_mwh")

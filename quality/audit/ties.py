@@ -48,7 +48,7 @@ def _resource_steps(day: Day, offers: Offers, room: dict[str, np.ndarray]) -> pd
     named = [inputs.constraint_terms["location"], inputs.controlled_flows["location"], inputs.contingencies["resource"]]
     stands_apart = is_storage(day) | day.resources.isin(np.concatenate([each.unique() for each in named]))
     steps = offers.steps[(day.committed & ~stands_apart)[offers.steps["hour"], offers.steps["resource"]]]
-    cell = steps["hour"], steps["resource"]
+    unit_hour = steps["hour"], steps["resource"]
     return steps[["hour", "price"]].assign(
         location=inputs.resources["location"].to_numpy(object)[steps["resource"]],
         side="sells",
@@ -56,8 +56,8 @@ def _resource_steps(day: Day, offers: Offers, room: dict[str, np.ndarray]) -> pd
         kind="resource",
         mw=used_mw(steps, day.output_mw),
         width_mw=steps["end_mw"] - steps["start_mw"],
-        may_fall=may_fall[cell],
-        may_rise=may_rise[cell],
+        may_fall=may_fall[unit_hour],
+        may_rise=may_rise[unit_hour],
     )
 
 

@@ -47,7 +47,7 @@ def _weights(day: Day, members: pd.DataFrame, rule: np.ndarray) -> tuple[np.ndar
     def totals(values: np.ndarray) -> np.ndarray:
         return pd.DataFrame(values).groupby(members["location"].to_numpy()).transform("sum").to_numpy(float)
 
-    every_hour = np.ones((len(members), day.inputs.hours))
+    every_hour = np.ones((len(members), len(day.inputs.periods)))
     size = np.where(rule == "fixed", members["weight"].to_numpy(float), 1.0)[:, None] * every_hour
     source_days = np.full(len(members), np.datetime64("NaT"), "datetime64[D]")
     waiting = (rule == "hourly_load") | (rule == "daily_load")
@@ -81,7 +81,7 @@ def _estimates(day: Day) -> Iterator[tuple[date, np.ndarray, list[int]]]:
         clock = local[local.date == measured][::4].hour.tolist()
         same_hours = [
             clock.index(max((each for each in clock if each <= hour), default=clock[0]))
-            for hour in day.inputs.interval_starts.hour
+            for hour in day.inputs.periods.starts.hour
         ]
         rows = day.estimates.by_day[measured]
         rows = rows[rows["bus"].isin(day.buses)]

@@ -8,11 +8,11 @@ from quality.posted.isos import CLOCKS, has_one_energy_price
 from quality.posted.prices import HOUR, KEY, NUMBERS, Posted, day_starts, hour_name
 from quality.verdict import Check, Severity
 
-_SHOWN = 5
+_SHOWN = 5  # faults that a check spells out
 _LEAST_TOLERANCE = 0.001  # $/MWh
 # An implied energy price comes from three numbers rounded to cents, so it may be 1.5 cents off either way.
 _IMPLIED_SPREAD = 0.03
-_NOISE = 1e-9
+_NOISE = 1e-9  # $/MWh, of floating-point sums
 
 
 def check_posted(posted: Posted) -> list[Check]:

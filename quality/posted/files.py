@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-import pyarrow.compute as pc
 
 from inputs.errors import Fault, InputError
 from inputs.limits import MAX_UNPACKED_BYTES, check_limit, read_bytes
@@ -22,7 +21,9 @@ _TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx", ".parquet")
 
 def read_posted(path: Path) -> Iterator[Posted]:
     for file, data in _members(read_bytes(path, str(path)), str(path)):
-        tables = [found for sheet in read_sheets(data, file, None, _score) if (found := _recognised(file, sheet))]
+        tables = [
+            found for sheet in read_sheets(data, file, None, _header_score) if (found := _recognised(file, sheet))
+        ]
         if not tables:
             remedy = "These are read: " + "; ".join(layout.shown for layout in LAYOUTS) + "."
             raise InputError(Fault(file, "It has no known layout of day-ahead prices.", remedy))
@@ -53,8 +54,8 @@ def _members(data: bytes, file: str) -> Iterator[tuple[str, bytes]]:
         raise InputError(Fault(file, f"This archive cannot be unpacked: {error}.", "Download it again.")) from None
 
 
-def _score(header: Sequence[str]) -> int:
-    return max(len(columns_of(layout, list(header))) for layout in LAYOUTS)
+def _header_score(header: Sequence[str]) -> int:
+    return max(len(columns_of(layout, header)) for layout in LAYOUTS)
 
 
 def _recognised(file: str, sheet: Sheet) -> tuple[Layout, Table] | None:
@@ -63,9 +64,8 @@ def _recognised(file: str, sheet: Sheet) -> tuple[Layout, Table] | None:
             places = columns_of(layout, header)
             if layout.needed.keys() <= places.keys():
                 for twice in (each for each in places.values() if len(each) > 1):
-                    raise InputError(
-                        Fault(file, "This column is there twice.", "Remove one.", row + 1, header[twice[0]])
-                    )
+                    problem = "This column is there twice."
+                    raise InputError(Fault(file, problem, "Remove one.", row + 1, header[twice[0]]))
                 columns = {name: each[0] for name, each in places.items()}
                 return layout, Table(file, sheet, _data_rows(file, sheet, columns, row), columns, layout.numeric, row)
     return None
@@ -73,19 +73,16 @@ def _recognised(file: str, sheet: Sheet) -> tuple[Layout, Table] | None:
 
 def _data_rows(file: str, sheet: Sheet, columns: dict[str, int], header_row: int) -> np.ndarray:
     """Files that were pasted together repeat their titles and header. A title fills one cell at most."""
-    filled = np.sum([np.asarray(pc.not_equal(column, "")) for column in sheet.columns], axis=0)
-    is_header = np.all(
-        [np.asarray(pc.equal(sheet.columns[at], sheet.columns[at][header_row])) for at in columns.values()], axis=0
-    )
-    rows = np.flatnonzero((filled > 1) & ~is_header & (np.arange(len(filled)) > header_row))
+    filled = sheet.filled()
+    rows = np.flatnonzero((filled.sum(axis=0) > 1) & sheet.below_header(header_row, columns.values()))
     if not len(rows):
         raise InputError(Fault(file, "It has a header and no prices.", "Download it again."))
-    named = sum(bool(column[header_row].as_py()) for column in sheet.columns)
-    last = max(at for at, column in enumerate(sheet.columns) if column[header_row].as_py())
-    is_long = np.any([np.asarray(pc.not_equal(column, "")) for column in sheet.columns[last + 1 :]], axis=0)
-    is_short = sheet.widths is not None and sheet.widths <= max(columns.values())
-    for row in rows[(np.zeros(len(filled), bool) | is_long | is_short)[rows]][:1]:
-        problem = f"This row does not have the header's {named} cells."
+    named = np.flatnonzero(filled[:, header_row])
+    is_ragged = np.any(filled[named[-1] + 1 :], axis=0)
+    if sheet.widths is not None:
+        is_ragged |= sheet.widths <= max(columns.values())
+    for row in rows[is_ragged[rows]][:1]:
+        problem = f"This row does not have the header's {len(named)} cells."
         raise InputError(Fault(file, problem, "Download the file again: it may be cut short.", int(row) + 1))
     return rows
 
@@ -102,12 +99,9 @@ def _posted(layout: Layout, table: Table) -> Posted:
     skipped = rows["interval_start"].isna()
     misplaced = [f"Row {row} is at a time that the clock skips." for row in rows.index[skipped]]
     repeated = rows[~skipped & rows.duplicated(KEY)]
-    misplaced += [
-        f"{hour_name(start, layout.iso)} is there twice for {names.iloc[0]}"
-        + f" and {len(names) - 1:,} more" * (len(names) > 1)
-        + "."
-        for start, names in repeated.groupby("interval_start")["location"]
-    ]
+    for start, names in repeated.groupby("interval_start")["location"]:
+        more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
+        misplaced.append(f"{hour_name(start, layout.iso)} is there twice for {names.iloc[0]}{more}.")
     prices = rows[~skipped].drop_duplicates(KEY).sort_values(KEY, ignore_index=True)
     prices[NUMBERS] = prices[NUMBERS].astype(float) + 0.0
     notes = [table.sheet.note] if table.sheet.note else []

@@ -1,13 +1,14 @@
 """The four layouts. Each reader gives rows of location, node_id, interval_start (UTC) and the numbers in our signs."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
 
-from inputs.clock import readings
+from inputs.clock import possible_days
 from inputs.errors import Fault, InputError
 from inputs.spelling import squash
 from quality.posted.isos import CLOCKS
@@ -38,7 +39,7 @@ def _localised(times: pd.Series, iso: str, is_repeat: pd.Series) -> pd.Series:
     return local.dt.tz_convert("UTC")
 
 
-def _by_row_order(rows: pd.DataFrame, times: pd.Series, iso: str) -> pd.Series:
+def _localised_by_row_order(rows: pd.DataFrame, times: pd.Series, iso: str) -> pd.Series:
     """Only its place tells the second 01:00 from the first. A file may run newest first."""
     same_hour = times.groupby([rows["location"], rows["node_id"], times])
     is_backward = times.iloc[0] > times.iloc[-1] and times.is_monotonic_decreasing
@@ -47,8 +48,8 @@ def _by_row_order(rows: pd.DataFrame, times: pd.Series, iso: str) -> pd.Series:
     return _localised(times, iso, is_repeat | ((times == times.min()) & (same_hour.transform("size") == 1)))
 
 
-def _located(table: Table) -> pd.DataFrame:
-    """A node's number tells it. Where its name is spelt in several ways, the commonest stands."""
+def _nodes(table: Table) -> pd.DataFrame:
+    """Each row's location and node_id. A node whose name is spelt in several ways gets the commonest."""
     rows = pd.DataFrame({"location": table.names("location"), "node_id": ""})
     if "node_id" in table.columns:
         cells = table.text("node_id")
@@ -59,43 +60,41 @@ def _located(table: Table) -> pd.DataFrame:
 
 
 def _nyiso(table: Table) -> pd.DataFrame:
-    rows, times = _located(table), table.times("time", CLOCKS["nyiso"])
+    rows, times = _nodes(table), table.times("time", CLOCKS["nyiso"])
     if "zone" in table.columns:
         starts = _localised(times, "nyiso", table.text("zone").str.upper() == "EST")
     else:
-        starts = _by_row_order(rows, times, "nyiso")
+        starts = _localised_by_row_order(rows, times, "nyiso")
     numbers = {"lmp": table.numbers("lmp"), "congestion": -table.numbers("congestion"), "loss": table.numbers("loss")}
     return rows.assign(interval_start=starts, **numbers)
 
 
 def _pjm(table: Table) -> pd.DataFrame:
-    rows = _located(table).assign(**{name: table.numbers(name) for name in table.numeric})
+    rows = _nodes(table).assign(**{name: table.numbers(name) for name in table.numeric})
     if "current" in table.columns:
         cells = table.text("current")
         word = cells.str.lower()
         is_current = word.isin(["true", "t", "yes", "y", "1", "1.0", ""])
-        table.require(
-            cells,
-            is_current | word.isin(["false", "f", "no", "n", "0", "0.0"]),
-            "{} is not a flag.",
-            "Write True or False.",
-        )
+        is_old = word.isin(["false", "f", "no", "n", "0", "0.0"])
+        table.require(cells, is_current | is_old, "{} is not a flag.", "Write True or False.")
         rows = rows[is_current]
     if "utc" in table.columns:
         return rows.assign(interval_start=table.times("utc", "UTC")[rows.index].dt.tz_localize("UTC"))
     if "time" not in table.columns:
         raise InputError(Fault(table.file, "It has no datetime_beginning_utc column.", "Download it with that column."))
-    return rows.assign(interval_start=_by_row_order(rows, table.times("time", CLOCKS["pjm"])[rows.index], "pjm"))
+    return rows.assign(
+        interval_start=_localised_by_row_order(rows, table.times("time", CLOCKS["pjm"])[rows.index], "pjm")
+    )
 
 
-def _parts(table: Table, column: str, known: dict[str, str]) -> pd.Series:
+def _components(table: Table, column: str, known: dict[str, str]) -> pd.Series:
     cells = table.text(column)
     part = cells.str.lower().map(known)
     table.require(cells, part.notna(), "{} is not a component.", f"The layout has {', '.join(known).upper()}.")
     return part
 
 
-def _side_by_side(long: pd.DataFrame) -> pd.DataFrame:
+def _pivot_components(long: pd.DataFrame) -> pd.DataFrame:
     """Rows with one component each become rows with all. A component that is given twice makes a second row."""
     long = long.assign(copy=long.groupby([*KEY, "part"]).cumcount())
     return long.pivot(index=[*KEY, "node_id", "copy"], columns="part", values="value").reset_index()
@@ -106,32 +105,29 @@ def _caiso(table: Table) -> pd.DataFrame:
         market = table.text("market")
         table.require(market, market.str.upper() == "DAM", "{} is not the day-ahead market.", "Give a DAM file.")
     starts = table.times("utc", "UTC").dt.tz_localize("UTC")
-    part = _parts(table, "part", _CAISO_PARTS)
-    return _side_by_side(_located(table).assign(interval_start=starts, part=part, value=table.numbers("price")))
+    part = _components(table, "part", _CAISO_PARTS)
+    return _pivot_components(_nodes(table).assign(interval_start=starts, part=part, value=table.numbers("price")))
 
 
 def _miso(table: Table) -> pd.DataFrame:
     """Each block of rows belongs to the last date above it."""
-    titles = pd.Series(table.sheet.columns[table.columns["location"]].to_numpy(zero_copy_only=False))
-    titles = titles.where(titles != "", table.sheet.columns[0].to_numpy(zero_copy_only=False)).drop(table.rows)
+    node_place = table.columns["location"]
+    in_node_column, in_first_column = (table.sheet.columns[place].to_pandas() for place in (node_place, 0))
+    titles = in_node_column.where(in_node_column != "", in_first_column).drop(table.rows)
     for row in titles.index[titles.str.contains("real.?time", case=False)][:1]:
         raise InputError(Fault(table.file, "These are real-time prices.", "Give a day-ahead file.", row + 1))
-    dated = titles[titles.str.fullmatch(r"[3-7]\d{4}|\d\d?[/.-]\w+[/.-]\d\d") | titles.map(readings).astype(bool)]
+    dated = titles[titles.str.fullmatch(r"[3-7]\d{4}|\d\d?[/.-]\w+[/.-]\d\d") | titles.map(possible_days).astype(bool)]
     if dated.empty or dated.index[0] > table.rows[0]:
         raise InputError(Fault(table.file, "No date stands above the header.", "Keep the title rows that MISO gives."))
-    place = {
-        "date": table.columns["location"]
-        if table.sheet.columns[table.columns["location"]][dated.index[0]].as_py()
-        else 0
-    }
-    days = Table(table.file, table.sheet, dated.index.to_numpy(), place, (), table.header_row).times("date", "UTC")
+    date_place = node_place if in_node_column[dated.index[0]] else 0
+    days = replace(table, rows=dated.index.to_numpy(), columns={"date": date_place}).times("date", "UTC")
     midnight = days.iloc[np.searchsorted(dated.index, table.rows) - 1].set_axis(table.rows + 1)
     midnight = midnight.dt.tz_localize(CLOCKS["miso"]).dt.tz_convert("UTC")
-    rows = _located(table).assign(part=_parts(table, "part", _MISO_PARTS))
+    rows = _nodes(table).assign(part=_components(table, "part", _MISO_PARTS))
     hours = (
         rows.assign(interval_start=midnight + n * HOUR, value=table.numbers(he)) for n, he in enumerate(_HOURS_ENDING)
     )
-    return _side_by_side(pd.concat(hours, ignore_index=True).dropna(subset="value"))
+    return _pivot_components(pd.concat(hours, ignore_index=True).dropna(subset="value"))
 
 
 LAYOUTS = (
@@ -173,15 +169,9 @@ LAYOUTS = (
 )
 
 
-def columns_of(layout: Layout, header: tuple[str, ...] | list[str]) -> dict[str, list[int]]:
+def columns_of(layout: Layout, header: Sequence[str]) -> dict[str, list[int]]:
     """Where each of the layout's columns stands in a row."""
     cells = [squash(cell).replace("he0", "he") for cell in header]
-    found = {
-        name: [
-            at
-            for at, cell in enumerate(cells)
-            if cell == wanted or (wanted[-1] == "*" and cell.startswith(wanted[:-1]))
-        ]
-        for name, wanted in (layout.needed | layout.optional).items()
-    }
+    patterns = layout.needed | layout.optional
+    found = {name: [at for at, cell in enumerate(cells) if fnmatchcase(cell, patterns[name])] for name in patterns}
     return {name: places for name, places in found.items() if places}

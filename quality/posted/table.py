@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from inputs.cells.numbers import Readings, decimal_mark, read_numbers
-from inputs.clock import readings
+from inputs.clock import possible_days
 from inputs.errors import Fault, InputError
+from inputs.limits import MAX_MAGNITUDE
 from inputs.sheets import Sheet
 from inputs.spelling import clean_name, quoted
 from quality.posted.names import unguarded
@@ -20,6 +20,7 @@ _STAMP = (
     r"(?P<half>[AaPp])?\.?[Mm]?\.?\s*(?P<offset>Z|UTC|GMT|[+-]\d\d:?\d\d)?)?$"
 )
 _SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
+_SERIAL_DAYS = 30_000, 80_000  # a number in this range is a spreadsheet's date, from 1982 to 2119
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Table:
 
     def text(self, column: str) -> pd.Series:
         """Indexed by row number."""
-        return pd.Series(self._cells(column).to_numpy(zero_copy_only=False), self.rows + 1, name=column)
+        return pd.Series(self.sheet.texts(self.columns[column], self.rows), self.rows + 1, name=column)
 
     def names(self, column: str) -> pd.Series:
         cells = self.text(column)
@@ -48,7 +49,9 @@ class Table:
         if self._mark is None:
             self.require(cells, ~read.ambiguous, "{} is ambiguous.", "Save the file with decimal points.")
         values = read.comma if self._mark == "," else read.point
-        self.require(cells, (abs(values) < 1e9) | (cells == ""), "{} is not a price.", "Download the file again.")
+        self.require(
+            cells, (abs(values) < MAX_MAGNITUDE) | (cells == ""), "{} is not a price.", "Download the file again."
+        )
         return pd.Series(values, cells.index)
 
     def times(self, column: str, zone: str) -> pd.Series:
@@ -77,7 +80,7 @@ class Table:
 
     def _days(self, texts: pd.Series) -> pd.Series:
         """The ISOs put the month first. A file saved abroad shows that it does not by a day past the twelfth."""
-        options = {text: sorted(readings(_with_century(text))) for text in texts.unique()}
+        options = {text: sorted(possible_days(_with_century(text))) for text in texts.unique()}
         leading = {text: int(head) for text in options if (head := text[:2].rstrip("/.-")).isdecimal()}
         day_first = any(
             "." in text or (len(days) == 1 and days[0].day == leading[text] > 12 and not text[:4].isdecimal())
@@ -90,24 +93,13 @@ class Table:
             if days
         }
         serial = pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
-        counted = _SPREADSHEET_EPOCH + pd.to_timedelta(serial.where(serial.between(30_000, 80_000)), "D").dt.round(
-            "min"
-        )
-        return pd.to_datetime(texts.map(chosen)).fillna(counted)
-
-    def _cells(self, column: str) -> pa.Array:
-        return self.sheet.columns[self.columns[column]].take(self.rows)
+        since_epoch = pd.to_timedelta(serial.where(serial.between(*_SERIAL_DAYS)), "D").dt.round("min")
+        return pd.to_datetime(texts.map(chosen)).fillna(_SPREADSHEET_EPOCH + since_epoch)
 
     @cached_property
     def _readings(self) -> dict[str, Readings]:
-        stored = self.sheet.is_number
-        return {
-            column: read_numbers(
-                self._cells(column), "$/MWh", stored[self.columns[column]][self.rows] if stored else None
-            )
-            for column in self.numeric
-            if column in self.columns
-        }
+        present = [column for column in self.numeric if column in self.columns]
+        return {column: read_numbers(self.sheet, self.columns[column], self.rows, "$/MWh") for column in present}
 
     @cached_property
     def _mark(self) -> str | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import isfinite
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 Figure = dict[str, Any]  # Plotly's `data` and `layout`
@@ -12,8 +13,7 @@ Figure = dict[str, Any]  # Plotly's `data` and `layout`
 MOST_ROWS = 200
 HALF_CENT = 0.005
 
-PRICE, MW, WHOLE, CHANGE = "z,.2f", "z,.1f", "z,.0f", "+z,.2f"
-TEXT = ""
+PRICE, MW, WHOLE, CHANGE, HOURS, TEXT = "z,.2f", "z,.1f", "z,.0f", "+z,.2f", ".4g", ""
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Table:
     title: str
     header: list[str]
     is_number: list[bool]
-    rows: list[list[str]]
+    rows: list[tuple[str, ...]]
     note: str = ""
     wide: bool = False
 
@@ -53,10 +53,14 @@ def table(
     cells = [[shown(value, form) for value in values.to_numpy()[:MOST_ROWS]] for values, form in columns.values()]
     count = len(next(iter(columns.values()))[0])
     cut = f"The first {MOST_ROWS} of {count:,}." if count > MOST_ROWS else ""
-    rows = [list(row) for row in zip(*cells, strict=True)]
-    return Table(
-        title, list(columns), [form != TEXT for _, form in columns.values()], rows, f"{note} {cut}".strip(), wide
-    )
+    is_number = [form != TEXT for _, form in columns.values()]
+    return Table(title, list(columns), is_number, list(zip(*cells, strict=True)), f"{note} {cut}".strip(), wide)
+
+
+def peaks(grid: pd.DataFrame, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of the highest cells of [location x hour]: one a location, so that no bus fills a table."""
+    highest = grid.max(axis=1).round(6).reset_index(drop=True).dropna().nlargest(count)
+    return highest.index.to_numpy(), np.nanargmax(grid.to_numpy()[highest.index], axis=1)
 
 
 def shown(value: Any, form: str) -> str:
@@ -65,5 +69,5 @@ def shown(value: Any, form: str) -> str:
     return format(value, form) if pd.notna(value) and isfinite(value) else "n/a"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"

@@ -12,11 +12,9 @@ import pandas as pd
 COMPONENTS = {"energy": "Energy", "congestion": "Congestion", "loss": "Loss", "ghg": "GHG"}
 
 # The published views that the page needs: of a day that it compares with, and of the day itself.
-COMPARED_VIEWS = ("publications", "input_files", "prices", "binding_constraints", "hourly_totals")
-REVIEWED_VIEWS = (
-    *COMPARED_VIEWS,
-    *("checks", "schedules", "reserve_prices", "settlements", "make_whole", "marginal_offers", "fast_start_prices"),
-)
+COMPARED_VIEWS = ("publications", "input_files", "periods", "prices", "binding_constraints", "hourly_totals")
+_SUPPLY_VIEWS = ("schedules", "reserve_prices", "marginal_offers", "fast_start_prices")
+REVIEWED_VIEWS = (*COMPARED_VIEWS, *_SUPPLY_VIEWS, "checks", "settlements", "make_whole")
 
 
 @dataclass(frozen=True)
@@ -44,9 +42,17 @@ class ReviewedDay:
         return self.views["hourly_totals"].set_index("hour").sort_index()
 
     @cached_property
+    def length_h(self) -> pd.Series:
+        """Of each period. It turns MW into MWh, and weighs the period in a daily mean."""
+        return self.views["periods"].set_index("hour")["length_h"]
+
+    def daily_mean(self, by_hour: pd.DataFrame) -> pd.Series:
+        """Of each row of [name x hour], over the time in which it has a value."""
+        return by_hour.mul(self.length_h).sum(axis=1) / by_hour.notna().mul(self.length_h).sum(axis=1)
+
+    @cached_property
     def location_types(self) -> pd.Series:
-        first = self.views["prices"].iloc[np.unique(self._location_codes[0], return_index=True)[1]]
-        return first.set_index("location")["location_type"]
+        return self.views["prices"].drop_duplicates("location").set_index("location")["location_type"]
 
     @cached_property
     def aggregates(self) -> pd.Index:
@@ -57,14 +63,9 @@ class ReviewedDay:
     @cached_property
     def prices(self) -> dict[str, pd.DataFrame]:
         """[location x hour] for `lmp` and each component. What a held day lacks, or has as infinity, is NaN."""
-        rows, (codes, locations) = self.views["prices"], self._location_codes
-        grids = {}
-        for name in ("lmp", *COMPONENTS):
-            grid = np.full((len(locations), len(self.totals)), np.nan)
-            grid[codes, rows["hour"].to_numpy() - 1] = rows[name].to_numpy(float, na_value=np.nan)
-            grid[np.isinf(grid)] = np.nan
-            grids[name] = pd.DataFrame(grid, locations, self.totals.index)
-        return grids
+        rows = self.views["prices"].drop_duplicates(["location", "hour"]).set_index(["location", "hour"])
+        grids = rows[["lmp", *COMPONENTS]].astype(float).replace([np.inf, -np.inf], np.nan).unstack()
+        return {name: grids[name].reindex(columns=self.totals.index) for name in ("lmp", *COMPONENTS)}
 
     @cached_property
     def components(self) -> dict[str, str]:
@@ -74,7 +75,13 @@ class ReviewedDay:
 
     def bus_mean(self, name: str) -> pd.Series:
         """The plain mean of a price or a component over the buses, by hour."""
-        return self.prices[name][self.location_types == "bus"].mean()
+        return self.prices[name].loc[self.location_types == "bus"].mean()
+
+    @cached_property
+    def price_figures(self) -> dict[str, float]:
+        """The day's prices in three figures, in $/MWh."""
+        lmp, mean = self.prices["lmp"], self.daily_mean(self.bus_mean("lmp").to_frame().T).iloc[0]
+        return {"Mean bus price": mean, "Lowest price": lmp.min().min(), "Highest price": lmp.max().max()}
 
     @cached_property
     def binding(self) -> pd.DataFrame:
@@ -82,9 +89,4 @@ class ReviewedDay:
         rows = self.views["binding_constraints"].astype({"constraint_name": object, "contingency": object})
         rows = rows[(rows["shadow_price"] != 0) | (rows["violation_mw"] > 0)]
         after = rows["contingency"].map(lambda name: "" if pd.isna(name) else f" after {name}").astype(object)
-        return rows.assign(label=rows["constraint_name"] + after)
-
-    @cached_property
-    def _location_codes(self) -> tuple[np.ndarray, pd.Index]:
-        codes, locations = pd.factorize(self.views["prices"]["location"])
-        return codes, pd.Index(locations, dtype=object)
+        return rows.assign(label=rows["constraint_name"] + after, length_h=rows["hour"].map(self.length_h))

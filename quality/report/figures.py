@@ -2,7 +2,6 @@
 
 import html
 from collections.abc import Iterable, Sequence
-from itertools import cycle
 from math import isfinite
 from typing import Any
 
@@ -32,10 +31,6 @@ def label(name: object) -> str:
 def line(name: object, by_hour: pd.Series, colour: str, dash: str = "solid") -> Trace:
     style = {"color": colour, "width": 2, "dash": dash, "shape": "hvh"}
     return _trace(name, by_hour) | {"type": "scatter", "mode": "lines", "line": style}
-
-
-def lines(rows: pd.DataFrame) -> list[Trace]:
-    return [line(name, row, colour) for (name, row), colour in zip(rows.iterrows(), cycle(COLOURS))]
 
 
 def bars(rows: pd.DataFrame, colours: Iterable[str]) -> list[Trace]:

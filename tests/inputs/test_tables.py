@@ -89,6 +89,13 @@ def test_a_column_an_hour_stands_for_a_row_an_hour(market):
     assert tables_of(market)["demand"]["mw"].tolist() == list(range(24))
 
 
+def test_each_cell_of_a_branch_comes_from_the_strongest_row_that_fills_it(market):
+    write(market, branches="branch,hour,normal_mw,emergency_mw,in_service|1_2_1,2,40,,no|1_2_1,,50,60,yes")
+    (market / "days" / str(last_day(market)) / "branches.csv").write_text("branch,hour,normal_mw\n1_2_1,3,9\n1_2_1,,30")
+    rows = tables_of(market)["branches"].head(3)[["hour", "normal_mw", "emergency_mw", "in_service"]]
+    assert rows.to_numpy().tolist() == [[1, 30, 60, 1], [2, 30, 60, 0], [3, 9, 60, 1]]
+
+
 def test_names_keep_their_zeros_and_accents(market):
     write(market, offers="resource,mw,price|007,9,1|Müller,9,2|NA,9,3")
     (market / "resources.csv").write_bytes("resource,location,max_mw\n007,1,9\nMüller,2.0,9\nNA,2,9\n".encode("cp1252"))
@@ -111,6 +118,7 @@ MISTAKES = [
     ({"offers": "resource,mw,price|A,100,#REF!|B,100,50"}, "offers.csv, row 2, column price"),
     ({"offers": "resource,mw,price|A,inf,20|B,100,NaN"}, "(?s)row 2, column mw.*row 3, column price"),
     ({"offers": "resource;mw;price|A;1.234;20|B;100;50"}, "offers.csv, row 2, column mw"),
+    ({"offers": "resource,mw HE1,price HE1,mw HE2,price HE2|A,5,6,7,|B,5,6,,"}, "row 2, column price.*empty in hour 2"),
     ({"demand": "location,mw|2,100|2,90"}, "demand.csv, row 3"),
     ({"bids": "bid,sink,hour,mw|Mill,2,,5|MILL,2,7,9"}, "bids.csv, row 3, column bid"),
     ({"demand": "location,mw|2,1,000"}, "demand.csv, row 2"),

@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from market.commitment import commit
+from market.fleet.patterns import cheapest_pattern, is_workable
 from market.lp.solver import Solver, SolverError, Status
-from market.patterns import cheapest_pattern, is_workable
+from market.scuc.commitment import commit
 from tests.random_markets import write_market
 from tests.support import at, checked, configure, copy_case, load_market, price_folder, write
 
@@ -106,8 +106,8 @@ def test_a_commitment_that_falls_short_is_repeated_or_else_shows_in_the_gap(tmp_
         offers="resource,mw,price|Base,101,20|Next,50,60",
         demand="location,mw|2,100",
     )
-    monkeypatch.setattr("market.search.relaxation._RELINEARISATIONS", 0)  # so the search begins blind to losses
-    monkeypatch.setattr("market.search.relaxation._TANGENT_ROUNDS", 0)
+    monkeypatch.setattr("market.scuc.relaxation._RELINEARISATIONS", 0)  # so the search begins blind to losses
+    monkeypatch.setattr("market.scuc.relaxation._CUT_ROUNDS", 0)
     repeated, hurried = (commit(load_market(tmp_path), limit_s, str).dispatch for limit_s in (100, 0))
     assert not repeated.schedule.unserved_mw.any() and repeated.mip_gap < 1e-4
     assert hurried.schedule.unserved_mw.all() and hurried.mip_gap > 0.5
@@ -127,14 +127,14 @@ def test_a_shortage_smaller_than_the_gap_still_starts_a_unit(two_buses):
     market = load_market(two_buses)
     with pytest.MonkeyPatch.context() as patch:
         # The search is handed a schedule that is within the gap, and short.
-        patch.setattr("market.search.plan._first_schedules", lambda search, _: search.try_out(search.must_run, np.inf))
+        patch.setattr("market.scuc.plan._first_schedules", lambda search, _: search.try_out(search.must_run, np.inf))
         done = commit(market, 100, str).dispatch
-    assert not done.short_hours.any() and done.on[1].tolist() == [hour == 2 for hour in range(24)]
+    assert not done.short_periods.any() and done.on[1].tolist() == [hour == 2 for hour in range(24)]
 
 
 def test_the_value_of_a_bid_does_not_loosen_the_gap(tmp_path):
     write_market(tmp_path, 2, {"commitment", "ramps"}, time_limit_s=0)
-    bus = load_market(tmp_path).points.names[0]
+    bus = load_market(tmp_path).nodes.names[0]
     write(tmp_path, bids=f"bid,sink,mw,price|Keen,{bus},5,9000")
     priced = price_folder(tmp_path)[2]
     assert priced.mip_gap > 1e-4
@@ -161,7 +161,7 @@ def test_with_no_bound_the_day_is_priced_and_says_so(tmp_path, monkeypatch):
         raise SolverError("HiGHS ended with: Unknown")
 
     write_market(tmp_path, 2, {"commitment", "ramps"})
-    monkeypatch.setattr("market.search.plan.relax", fail)
+    monkeypatch.setattr("market.scuc.plan.relax", fail)
     priced, found = warnings(tmp_path)
     assert np.isnan(priced.lower_bound) and np.isnan(priced.mip_gap)
     assert "No valid lower bound" in found["commitment_gap"]

@@ -7,7 +7,7 @@ import pandapower as pp
 import pytest
 
 from inputs.importers.rts_gmlc.importer import import_rts_gmlc
-from network.pandapower_net import to_pandapower
+from tests.network.as_pandapower import to_pandapower
 from tests.random_markets import write_market
 from tests.support import at, checked, configure, copy_case, load_market, price_folder, price_market, write
 
@@ -15,12 +15,12 @@ from tests.support import at, checked, configure, copy_case, load_market, price_
 def assert_matches_finite_differences(market, hour, buses):
     """Against pandapower's own power flow, with the slack bus as the reference."""
     priced, grid = price_market(market), market.network.grid
-    spread, points = market.hours[hour - 1].points.spread, market.points
+    spread, points = market.periods[hour - 1].nodes.spread, market.nodes
     output_mw = np.array(at(priced.schedules, "mw", hour=hour))
     supplied_mw = output_mw @ spread[points.resources]
     for line, mw in zip(grid.dc_lines.itertuples(), at(priced.dc_line_flows, "mw", hour=hour), strict=True):
         supplied_mw[[line.from_bus, line.to_bus]] += -mw, mw
-    demand_mw = market.hours[hour - 1].demand_mw
+    demand_mw = market.periods[hour - 1].demand_mw
     net = to_pandapower(grid)
     pp.create_loads(
         net,

@@ -5,13 +5,13 @@ import pandapower as pp
 import pandas as pd
 import pytest
 
-from market.commitment import commit
-from market.dispatch import dispatch
-from market.prices import aggregate_prices, nodal_prices
-from market.pricing import price, pricing_model
-from network.pandapower_net import to_pandapower
+from market.results.lmp import aggregate_prices, nodal_prices
+from market.sced.dispatch import dispatch, dispatch_model
+from market.sced.pricing import price, pricing_model
+from market.scuc.commitment import commit
 from quality.audit import Day, audit
 from quality.verdict import digest
+from tests.network.as_pandapower import to_pandapower
 from tests.random_markets import FEATURES, shuffle_rows, write_market
 from tests.support import load_market, price_folder, price_market, read_estimates
 
@@ -54,7 +54,7 @@ def test_a_price_lies_between_the_costs_of_a_little_less_and_a_little_more(tmp_p
     """Demand moves in the pricing solve, with commitments, weights, delivery factors and withdrawals frozen."""
     write_market(tmp_path, seed, features, **QUICK, **settings)
     rng = np.random.default_rng(seed)
-    places = rng.choice(load_market(tmp_path).points.names, 6, replace=False)
+    places = rng.choice(load_market(tmp_path).nodes.names, 6, replace=False)
     given = pd.read_csv(tmp_path / "bids.csv", dtype=str) if (tmp_path / "bids.csv").exists() else None
     probes = pd.DataFrame({"bid": "probe " + places, "sink": places, "mw": 0, "price": 0})
     pd.concat([given, probes]).to_csv(tmp_path / "bids.csv", index=False)
@@ -64,18 +64,20 @@ def test_a_price_lies_between_the_costs_of_a_little_less_and_a_little_more(tmp_p
     pricing = price(market, done)
     prices = pd.concat([each(market, done, pricing).prices for each in (nodal_prices, aggregate_prices)])
     lmp = prices.astype({"location": str}).set_index(["location", "hour"])["lmp"]
-    model = pricing_model(market.referenced_at(done.schedule.site_mw), done)
+    model = dispatch_model(market, done)
+    if len(pricing.adjusted) or not market.inputs.resources["sets_price"].all():
+        model = pricing_model(model.market, done)
     bids, program = market.inputs.bids, model.program
     rows = np.flatnonzero(bids["bid"].str.startswith("probe") & ~pricing.kept_ex_ante[bids["hour"] - 1])
     columns = model.bids.cleared[rows].columns
     program.is_kept[columns] = True
     model.solve()
-    cost = model.solve(nudged=False).cost
+    cost = model.solve(break_ties=False).cost
     for at in rng.choice(len(rows), 8, replace=False):
         slopes = []
         for step_mw in -STEP_MW, STEP_MW:
             program.lower[columns[at]] = program.upper[columns[at]] = step_mw
-            slopes.append((model.solve(nudged=False).cost - cost) / step_mw)
+            slopes.append((model.solve(break_ties=False).cost - cost) / step_mw)
         program.lower[columns[at]] = program.upper[columns[at]] = 0
         assert slopes[0] - 0.005 <= lmp[tuple(bids[["sink", "hour"]].iloc[rows[at]])] <= slopes[1] + 0.005
 
@@ -114,8 +116,8 @@ def test_pandapower_finds_no_unreported_overload_with_each_branch_really_removed
         demand, output = market.inputs.demand.query("hour == @hour"), now["schedules"].merge(market.inputs.resources)
         for table, sign in (demand, 1), (output, -1):
             np.add.at(drawn_mw, grid.buses.index.get_indexer(table["location"]), sign * table["mw"].to_numpy())
-        excused_mw = now["binding_constraints"].groupby("constraint_name")["violation_mw"].max()
-        excused_mw = excused_mw.reindex(grid.branches.index, fill_value=0).to_numpy()
+        allowed_mw = now["binding_constraints"].groupby("constraint_name")["violation_mw"].max()
+        allowed_mw = allowed_mw.reindex(grid.branches.index, fill_value=0).to_numpy()
         net = to_pandapower(grid, network.topology(hour - 1).carrying)
         pp.create_loads(net, net.bus.index, drawn_mw)
         for table, lost in [(None, None), *((kind, at) for kind in ("line", "trafo") for at in net[kind].index)]:
@@ -125,7 +127,7 @@ def test_pandapower_finds_no_unreported_overload_with_each_branch_really_removed
             if net.res_bus["va_degree"].isna().any():
                 continue
             flows_mw = pd.concat([net.res_line["p_from_mw"], net.res_trafo["p_hv_mw"]]).abs()
-            room_mw = ((network.emergency_mw if table else network.normal_mw)[hour - 1] + excused_mw)[
+            room_mw = ((network.emergency_mw if table else network.normal_mw)[hour - 1] + allowed_mw)[
                 flows_mw.index
             ] - flows_mw
             assert room_mw.min() > -1e-4

@@ -6,7 +6,7 @@ import pytest
 from inputs.clock import hours_in, interval_starts
 from inputs.errors import InputError
 from inputs.measurements import read_loop_flows
-from market.unscheduled import is_on_peak, unscheduled_flows
+from market.day.unscheduled import is_on_peak, unscheduled_flows
 from tests.market.measured_market import read_market
 
 WEDNESDAY = date(2026, 7, 15)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from inputs.measurements import read_estimates
-from market.weights import location_weights
+from market.day.weights import location_weights
 from tests.market.measured_market import read_market
 
 DAY = date(2026, 7, 15)

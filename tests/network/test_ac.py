@@ -7,7 +7,8 @@ import pytest
 
 from network.ac import AcNetwork
 from network.ac_island import AcState
-from network.pandapower_net import to_pandapower, voltage_control
+from network.pandapower_net import voltage_control
+from tests.network.as_pandapower import to_pandapower
 from tests.network.raw import raw_text
 from tests.network.test_files import grid_of
 from tests.support import at, checked, copy_case, price_folder, write

@@ -10,8 +10,8 @@ import pytest
 from network.dc import DcNetwork
 from network.files import read_grid
 from network.graph import bridges, islands
-from network.pandapower_net import to_pandapower
 from network.screening import OutageScreen
+from tests.network.as_pandapower import to_pandapower
 from tests.network.direct import Direct
 
 

@@ -16,7 +16,7 @@ def imported(tmp_path, dayahead):
         said = dayahead("import", "case", path, tmp_path / "market", "--day", "2026-07-15")
         _, grid, priced = price_folder(tmp_path / "market")
         lmp = priced.prices.query("hour == 1").astype({"location": str}).set_index("location")["lmp"]
-        assert priced.notices == ()
+        assert {notice.name for notice in priced.notices} <= {"price_above_offers"}  # congestion can do that
         return priced.total_cost / 24, lmp[grid.buses.index].to_numpy(), said, priced
 
     return price

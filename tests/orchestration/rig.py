@@ -103,7 +103,8 @@ def launch_backfill(address, days):
 def set_clock(now):
     """The environment in which every Python process runs on a clock that shows `now` at this moment."""
     offset_s = now.timestamp() - time.time()
-    return {"PYTHONPATH": str(Path(__file__).parent / "clock"), "TEST_CLOCK_OFFSET_S": str(offset_s)}
+    paths = filter(None, [str(Path(__file__).parent / "clock"), os.environ.get("PYTHONPATH")])
+    return {"PYTHONPATH": os.pathsep.join(paths), "TEST_CLOCK_OFFSET_S": str(offset_s)}
 
 
 @contextmanager

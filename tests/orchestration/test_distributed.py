@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from orchestration.children import free_port
+from orchestration.server.children import free_port
 from tests.orchestration.rig import PRICES, WEEK, command, launch_backfill, running, runs, small_market, ui, wait_for
 from tests.support import query
 

@@ -1,28 +1,33 @@
 """`dayahead run` and what follows it, through real Dagster runs."""
 
 import json
+import os
+import signal
 import subprocess
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from importlib import import_module
+from io import StringIO
 from pathlib import Path
 from types import SimpleNamespace
 
 import dagster as dg
 import pytest
+import time_machine
 import yaml
 
-from assets import clearing, reading
+from assets import clearing
 from assets.deadline import commitment_limit_s, deadline
-from assets.places import work_folder
+from assets.places import day_lock, work_folder
+from assets.resources import Caller
+from dayahead import stages
 from inputs.settings import read_settings
 from orchestration.alerts import deliver_waiting, raise_alert
-from orchestration.console import Progress
+from orchestration.cli.run.console import progress
+from orchestration.cli.status import status_lines
 from orchestration.instance import open_instance
 from orchestration.job import JOB, asset_definitions
 from orchestration.partitions import read_calendar
-from orchestration.resources import Caller
-from orchestration.status import status_lines
 from publication.read import published_days
 from tests.orchestration.rig import (
     DAYAHEAD,
@@ -112,19 +117,63 @@ def test_progress_that_nobody_reads_any_more_does_not_fail_the_run(monkeypatch):
         raise BrokenPipeError
 
     monkeypatch.setattr("sys.stderr", SimpleNamespace(isatty=lambda: False, write=closed))
-    Progress(FIRST)("dispatch")
+    with progress(str(FIRST), bar=True) as show:
+        show("dispatch", 0.5)
     assert "dispatch" in attempts[0]
 
 
+def test_a_terminal_gets_a_bar_that_shows_text_as_it_is_and_is_cleared(monkeypatch):
+    class Terminal(StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("sys.stderr", terminal := Terminal())
+    with progress(str(FIRST), bar=True) as show:
+        show("limit [/bold]", 0.5)
+    assert "━" in terminal.getvalue() and "limit [/bold]" in terminal.getvalue()
+    assert terminal.getvalue().endswith("\x1b[2K")
+
+
+def test_a_day_of_a_range_whose_process_dies_is_tried_once_more(market):
+    days = [str(day) for day in WEEK[:2]]
+    with (
+        day_lock(market, FIRST, print),
+        subprocess.Popen(
+            [DAYAHEAD, "run", market, "--day", days[0], "--to", days[1]],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        ) as process,
+    ):
+        for _ in range(2):
+            next(line for line in process.stderr if "waiting for another run" in line)
+            [waiting] = (each for child in children(process.pid) for each in children(child))
+            os.kill(int(waiting), signal.SIGKILL)
+        printed, _ = process.communicate()
+    assert process.returncode == 1 and "2 days: 1 failed, 1 published" in printed
+    assert "died twice" in status(market, FIRST) and published_days(market) == [WEEK[1]]
+
+
+def children(pid):
+    return Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+
+
+def test_ctrl_c_within_an_asset_ends_the_command_without_a_traceback(market, dayahead, monkeypatch):
+    monkeypatch.setattr(stages, "read_grid", lambda path: signal.raise_signal(signal.SIGINT))
+    assert dayahead("run", market, "--day", FIRST, status=1).endswith("Interrupted.\n")
+    assert published_days(market) == []
+
+
 def test_a_passing_fault_is_retried(market, dayahead, monkeypatch):
-    faults, real = [OSError("the disk was away")], reading.read_grid
+    faults, real = [OSError("the disk was away")], stages.read_grid
 
     def flaky(path):
         if faults:
             raise faults.pop()
         return real(path)
 
-    monkeypatch.setattr(reading, "read_grid", flaky)
+    monkeypatch.setattr(stages, "read_grid", flaky)
     assert "trying again" in dayahead("run", market, "--day", FIRST)
     assert published_days(market) == [FIRST]
 
@@ -175,7 +224,7 @@ def test_commitment_gets_the_time_before_the_deadline_less_the_margin(market, da
     assert status(market, day, due + timedelta(minutes=1)).startswith(f"{day}  missing")
 
 
-def test_the_graph_shows_the_days_of_measurements_that_are_read(market):
+def test_the_graph_shows_the_earlier_days_that_are_read(market):
     add_day(market, date(2026, 5, 1))
     graph = asset_definitions(market, read_calendar(market), Caller()).resolve_asset_graph()
 
@@ -183,6 +232,7 @@ def test_the_graph_shows_the_days_of_measurements_that_are_read(market):
         mapping = graph.get_partition_mapping(dg.AssetKey(asset), dg.AssetKey(source))
         return mapping.start_offset, mapping.end_offset
 
+    assert read("initial_state", "end_states") == (-1, -1)
     assert read("weights", "state_estimate") == (-7, -7)
     assert read("unscheduled_flows", "loop_flows") == (-31, -2)
 
@@ -206,7 +256,7 @@ def test_a_range_gives_the_prices_of_single_runs_and_a_bad_day_loses_no_other(
 
 def test_after_a_kill_the_next_run_succeeds_and_no_run_stays_started(market, dayahead):
     with running([DAYAHEAD, "run", market, "--day", FIRST], stderr=subprocess.DEVNULL) as process:
-        wait_for(lambda: (work_folder(market) / str(FIRST) / "market_inputs").exists(), "the start")
+        wait_for(lambda: (work_folder(market) / str(FIRST) / "market_inputs.signed").exists(), "the start")
         process.kill()
     dayahead("run", market, "--day", FIRST)
     with open_instance(market) as instance:
@@ -214,10 +264,12 @@ def test_after_a_kill_the_next_run_succeeds_and_no_run_stays_started(market, day
 
 
 @pytest.mark.parametrize("rules", ["miso", "nyiso", "caiso"])
+@time_machine.travel("2026-07-14T15:00Z")  # the weather is drawn from the date, and some days' raises a warning
 def test_the_demo_has_congestion_losses_and_parts_that_explain_each_price(tmp_path, dayahead, market, rules):
     assert "Try next" in dayahead("demo", tmp_path / "demo", "--rules", rules)
     [(congestion, loss, ghg)] = query(tmp_path / "demo", "SELECT max(congestion), max(loss), max(ghg) FROM prices")
     assert congestion > 1 and loss > 1 and (ghg > 0) == (rules == "caiso")
+    assert query(tmp_path / "demo", "SELECT name, detail FROM checks WHERE NOT passed") == []
     dearest = "SELECT arg_max((location, hour, lmp), congestion) FROM prices GROUP BY location_type"
     for ((location, hour, lmp),) in query(tmp_path / "demo", dearest):
         asked = "explain", tmp_path / "demo", "--day", "tomorrow", "--hour", hour, "--location", location

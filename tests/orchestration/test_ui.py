@@ -21,6 +21,11 @@ PROJECT = Path(__file__).parents[2]
 def test_a_backfill_from_the_ui_runs_in_order_and_turns_green(tmp_path, browser_page):
     days = [date.today() - timedelta(back) for back in (5, 4, 3)]  # the UI shows recent days first
     market, page, hosts = small_market(tmp_path / "market", days), browser_page, set()
+    # Dagster imports from its working folder, which therefore must not be within a market that anyone may have written.
+    (market / ".dayahead" / "logs").mkdir(parents=True)
+    (market / ".dayahead" / "logs" / "highspy.py").write_text("raise SystemExit('a module in the market folder ran')")
+    sockets = []
+    page.on("websocket", lambda each: each.on("framereceived", sockets.append))
     page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
     page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", lambda route: route.abort())
     page.set_default_timeout(120_000)
@@ -49,6 +54,7 @@ def test_a_backfill_from_the_ui_runs_in_order_and_turns_green(tmp_path, browser_
         page.goto(f"{address}/review/{days[0]}")
         assert str(days[0]) in page.title()
     assert [each.previous_revision for each in publications(market)] == [None, 1, 1]
+    assert sockets, "the UI's live updates did not get through"
     assert hosts <= {"127.0.0.1", None}
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inputs.clock import interval_starts
 from inputs.day import DayInputs
+from inputs.periods import Periods
 from inputs.settings import PRESETS, Settings
 from market.results import PricedDay, ShiftFactors
 from publication.publish import Provenance, publish
@@ -52,15 +52,15 @@ def made_up_day(day=DAY, *, seed=0, time_zone="America/New_York", locations=LOCA
     settings = Settings(
         name="Made up", rules="miso", offline_fast_start=True, **PRESETS["miso"] | {"time_zone": time_zone}
     )
-    starts = interval_starts(day, time_zone)
+    periods = Periods.hours_of(day, time_zone)
     tables = {field.name: pd.DataFrame() for field in fields(DayInputs) if field.type is pd.DataFrame} | {
         "resources": pd.DataFrame({"resource": ["Unit A"], "location": "1"}),
         "locations": pd.DataFrame({"location": ["Hub"], "weights": "hourly_load", "priced_as": "", "loss_from": ""}),
         "buses": pd.DataFrame(columns=["bus", "area", "ghg_area"]),
     }
-    inputs = DayInputs(day, settings, starts, Path("network.m"), {}, (), **tables, has_transfers=False)
+    inputs = DayInputs(day, settings, periods, Path("network.m"), {}, (), **tables, has_transfers=False)
 
-    hours = np.arange(1, len(starts) + 1)
+    hours = np.arange(1, len(periods) + 1)
     prices = _prices(np.random.default_rng(seed), hours, locations, ghg)
     lower = 5.0 * (prices["hour"] == 2)
     uses = {"hour": hours, "constraint_name": "1_2_1", "contingency": None, "vector": 0, "offset": hours / 100}

@@ -9,9 +9,9 @@ from itertools import count
 
 import duckdb
 
-from publication import publish, replacement, rows
+from publication import publish
 from publication.errors import StoreError
-from publication.store import database_path
+from publication.store import database_path, replacement, rows
 from tests.publication.made_up import made_up_day, publish_day
 
 CONTEXT = multiprocessing.get_context("forkserver")

@@ -10,10 +10,10 @@ import duckdb
 import pytest
 
 from assets.places import held_root
-from publication import migration, read
+from publication import read
 from publication.errors import StoreError
-from publication.schema import RECORDS, VIEWS
-from publication.store import database_path, reading
+from publication.store import database_path, migration, reading
+from publication.store.schema import RECORDS, VIEWS
 from tests.publication.made_up import DAY, made_up_day, publish_day
 from tests.support import publish_folder, query
 
@@ -87,6 +87,7 @@ def test_no_row_of_any_view_changes_and_what_was_not_recorded_is_null(tmp_path, 
     for view, column in added.items():
         found = query(tmp_path, f"SELECT DISTINCT operating_day, {column} IS NULL FROM {view} ORDER BY 1")
         assert found == [(DAY, True), (NEXT, False)]
+    assert query(tmp_path, "SELECT count(*), sum(length_h) FROM periods") == [(48, 48)]
     for view in "make_whole", "branch_flows", "controlled_flows":
         assert query(tmp_path, f"SELECT DISTINCT operating_day FROM {view}") == [(NEXT,)]
     assert query(tmp_path, "SELECT DISTINCT committed FROM fast_start_prices WHERE operating_day = ?", DAY) == [(True,)]
@@ -161,7 +162,7 @@ def test_a_migration_that_fails_changes_nothing(tmp_path, monkeypatch):
     path = unpacked(tmp_path)
     before = path.read_bytes()
     monkeypatch.setattr(migration, "MIGRATIONS", [*migration.MIGRATIONS, "DELETE FROM stored.prices; FROM nowhere"])
-    with pytest.raises(duckdb.CatalogException):
+    with pytest.raises(StoreError, match="nowhere"):
         publish_day(tmp_path, *made_up_day(NEXT))
     assert path.read_bytes() == before
 

@@ -202,7 +202,7 @@ def test_the_next_day_reads_the_end_states_and_the_recent_prices(published):
 def test_a_days_tables_are_on_the_markets_clock(published):
     tables = read.day_tables(published, DAY)
     assert tables["prices"]["interval_start"][0].isoformat() == "2026-07-15T00:00:00-04:00"
-    assert "shift_factors" not in tables
+    assert list(tables) == ["prices"]
 
 
 def test_reading_a_market_with_nothing_published_writes_nothing(tmp_path):

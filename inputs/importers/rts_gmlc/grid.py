@@ -19,21 +19,21 @@ def network_text(bus: SourceTable, gen: SourceTable, branch: SourceTable, dc_bra
     rating_mw = dc_branch.number("MW Load")
     matrices = {
         "bus": [
-            *_numbers(bus, "Bus ID"),
+            bus.number("Bus ID"),
             kind,
-            *_numbers(bus, "MW Load", "MVAR Load", "MW Shunt G", "MVAR Shunt B", "Area", "V Mag", "V Angle"),
-            *_numbers(bus, "BaseKV", "Zone"),
+            *map(bus.number, ("MW Load", "MVAR Load", "MW Shunt G", "MVAR Shunt B", "Area", "V Mag", "V Angle")),
+            *map(bus.number, ("BaseKV", "Zone")),
             *(1.05, 0.95),
         ],
         "gen": [
             gen.one_of("Bus ID", buses, "a bus"),
-            *_numbers(gen, "MW Inj", "MVAR Inj", "QMax MVAR", "QMin MVAR", "V Setpoint p.u."),
+            *map(gen.number, ("MW Inj", "MVAR Inj", "QMax MVAR", "QMin MVAR", "V Setpoint p.u.")),
             *(_BASE_MVA, 1),
-            *_numbers(gen, "PMax MW", "PMin MW"),
+            *map(gen.number, ("PMax MW", "PMin MW")),
         ],
         "branch": [
             *(branch.one_of(end, buses, "a bus") for end in ("From Bus", "To Bus")),
-            *_numbers(branch, "R", "X", "B", "Cont Rating", "LTE Rating", "STE Rating", "Tr Ratio"),
+            *map(branch.number, ("R", "X", "B", "Cont Rating", "LTE Rating", "STE Rating", "Tr Ratio")),
             *(0, 1, -360, 360),
         ],
         "dcline": [
@@ -46,10 +46,6 @@ def network_text(bus: SourceTable, gen: SourceTable, branch: SourceTable, dc_bra
         f"mpc.version = '2';\nmpc.baseMVA = {_BASE_MVA};\n"
     )
     return heading + "".join(_matrix(name, columns) for name, columns in matrices.items())
-
-
-def _numbers(table: SourceTable, *columns: str) -> list[pd.Series]:
-    return [table.number(column) for column in columns]
 
 
 def _matrix(name: str, columns: list[pd.Series | float]) -> str:

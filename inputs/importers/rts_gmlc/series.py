@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from inputs.errors import Fault, InputError
-from inputs.importers.rts_gmlc.source import SourceTable, read_table
+from inputs.importers.rts_gmlc.source import SourceTable, damaged, read_table
 
 HOURS = 24  # the data keeps standard time all year
 
@@ -30,8 +30,7 @@ class Series:
             problem = f"There is no data for {day}: the file runs from {days[0]} to {days[-1]}."
             raise InputError(Fault(str(self.path), problem, "Choose other days with --day and --to.")) from None
         if list(values.index) != list(range(1, HOURS + 1)):
-            problem = f"{day} does not have each of the periods 1 to {HOURS} once."
-            raise InputError(Fault(str(self.path), problem, "Restore the file from the RTS-GMLC repository."))
+            raise damaged(self.path, f"{day} does not have each of the periods 1 to {HOURS} once.")
         return values
 
 
@@ -58,10 +57,9 @@ def day_frame(series: dict[str, Series], day: date) -> pd.DataFrame:
 def _values(table: SourceTable, names: list[str]) -> pd.DataFrame:
     """A file has a row a period and a column an object, or else a row a day and a column a period."""
     if table.cells.empty:
-        raise InputError(Fault(str(table.path), "The file has no rows.", "Restore it from the RTS-GMLC repository."))
-    days = pd.to_datetime(
-        table.text("Year") + "-" + table.text("Month") + "-" + table.text("Day"), errors="coerce", format="%Y-%m-%d"
-    )
+        raise damaged(table.path, "The file has no rows.")
+    dates = table.text("Year") + "-" + table.text("Month") + "-" + table.text("Day")
+    days = pd.to_datetime(dates, errors="coerce", format="%Y-%m-%d")
     table.refuse(days.isna(), "Day", "makes no date with its year and month")
     if "Period" in table.cells:
         values = pd.DataFrame({name: table.number(name) for name in names})

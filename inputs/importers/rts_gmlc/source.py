@@ -9,7 +9,9 @@ import pandas as pd
 
 from inputs.errors import Fault, InputError
 
-_RESTORE = "Restore the file from the RTS-GMLC repository."
+
+def damaged(path: Path, problem: str, row: int | None = None, column: str | None = None) -> InputError:
+    return InputError(Fault(str(path), problem, "Restore the file from the RTS-GMLC repository.", row, column))
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class SourceTable:
 
     def text(self, column: str) -> pd.Series:
         if column not in self.cells:
-            raise InputError(Fault(str(self.path), f"There is no column '{column}'.", _RESTORE))
+            raise damaged(self.path, f"There is no column '{column}'.")
         return self.cells[column].str.strip()
 
     def number(self, column: str, *, may_be_blank: bool = False) -> pd.Series:
@@ -47,7 +49,7 @@ class SourceTable:
     def refuse(self, wrong: pd.Series, column: str, problem: str) -> None:
         if wrong.any():
             row = int(wrong.idxmax())
-            raise InputError(Fault(str(self.path), f"'{self.cells[column][row]}' {problem}.", _RESTORE, row, column))
+            raise damaged(self.path, f"'{self.cells[column][row]}' {problem}.", row, column)
 
 
 def source_data(source: Path) -> Path:
@@ -65,9 +67,9 @@ def read_table(folder: Path, relative: str) -> SourceTable:
         cells = pd.read_csv(path, dtype=str, na_filter=False, skip_blank_lines=False, encoding="utf-8-sig")
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else str(error).strip()
-        raise InputError(Fault(str(path), f"The file cannot be read: {cause}.", _RESTORE)) from error
+        raise damaged(path, f"The file cannot be read: {cause}.") from error
     if not isinstance(cells.index, pd.RangeIndex):
-        raise InputError(Fault(str(path), "The row has more cells than the header.", _RESTORE, 2))
+        raise damaged(path, "The row has more cells than the header.", 2)
     cells = cells.set_axis(cells.index + 2).rename(columns=str.strip)
     return SourceTable(path, cells[(cells != "").any(axis=1)])
 

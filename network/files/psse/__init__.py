@@ -8,11 +8,9 @@ from network.files.psse.dc_lines import dc_lines
 from network.files.psse.fields import code, section_values, values
 from network.files.psse.records import RawFile, read_raw
 from network.files.psse.substations import refuse_split_buses
-from network.files.psse.transformers import Transformers
-from network.files.source import Source
+from network.files.psse.transformers import read_transformers
+from network.files.source import ISOLATED_BUS, PV_BUS, SLACK_BUS, Source
 from network.grid import Grid
-
-_GENERATOR, _SLACK, _ISOLATED = 2, 3, 4
 
 
 def read_grid(source: Source) -> Grid:
@@ -25,10 +23,10 @@ def read_grid(source: Source) -> Grid:
     _refuse_series_devices(raw)
     refuse_split_buses(raw)
 
-    transformers = Transformers(raw, base_mva, numbers, bus["BASKV"].to_numpy())
-    stars, windings = transformers.stars_and_branches()
+    stars, windings = read_transformers(raw, base_mva, numbers, bus["BASKV"].to_numpy())
     branches = [_lines(raw, numbers), _switches(raw, numbers), windings]
-    return assemble_grid(source, base_mva, [_buses(raw, bus, numbers), stars], branches, dc_lines(raw, numbers))
+    buses = [_buses(raw, bus, numbers), stars]
+    return assemble_grid(source, base_mva, buses, branches, dc_lines(raw, numbers))
 
 
 def _buses(raw: RawFile, bus: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
@@ -43,14 +41,14 @@ def _buses(raw: RawFile, bus: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "name": numbers.astype(str),
-            "in_service": kind != _ISOLATED,
+            "in_service": kind != ISOLATED_BUS,
             "base_kv": bus["BASKV"],
-            "is_slack": kind == _SLACK,
+            "is_slack": kind == SLACK_BUS,
             "load_mw": by_bus(load["at"], load["PL"] + load["IP"] + load["YP"], count),
             "load_mvar": by_bus(load["at"], load["QL"] + load["IQ"] - load["YQ"], count),
             "shunt_mw": by_bus(fixed["at"], fixed["GL"], count),
             "shunt_mvar": by_bus(fixed["at"], fixed["BL"], count) + by_bus(switched["at"], switched["BINIT"], count),
-            "voltage_pu": np.where(kind.isin([_GENERATOR, _SLACK]), set_points(generator["at"], held, count), np.nan),
+            "voltage_pu": np.where(kind.isin([PV_BUS, SLACK_BUS]), set_points(generator["at"], held, count), np.nan),
             **reactive_limits(generator["at"], generator["QB"], generator["QT"], count),
         }
     )
@@ -63,14 +61,8 @@ def _in_service(raw: RawFile, section: str, numbers: pd.Index) -> pd.DataFrame:
 
 
 def _links(raw: RawFile, table: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "from_bus": raw.source.positions(table["I"].abs(), numbers),  # a minus sign marks the metered end
-            "to_bus": raw.source.positions(table["J"].abs(), numbers),
-            "x_pu": table["X"],
-            **ratings(raw.source, table["RATE1"], table["RATE2"], table["RATE3"]),
-        }
-    )
+    ends = raw.source.ends(table["I"].abs(), table["J"].abs(), numbers)  # a minus sign marks the metered end
+    return ends.assign(x_pu=table["X"], **ratings(raw.source, table["RATE1"], table["RATE2"], table["RATE3"]))
 
 
 def _lines(raw: RawFile, numbers: pd.Index) -> pd.DataFrame:

@@ -53,9 +53,9 @@ _LAYOUTS: dict[str, dict[str, tuple[int | tuple[int, int, int], float | None]]] 
 }  # fmt: skip
 
 
-def section_values(raw: RawFile, section: str) -> pd.DataFrame:
-    """The values on the first line of each record of a section."""
-    return values(raw, section, [record[0] for record in raw.sections.get(section, [])])
+def section_values(raw: RawFile, section: str, layout: str | None = None, line: int = 0) -> pd.DataFrame:
+    """The values on one line of each record of a section. The first line's layout has the section's name."""
+    return values(raw, layout or section, [record[line] for record in raw.sections.get(section, [])])
 
 
 def values(raw: RawFile, layout: str, lines: list[Line]) -> pd.DataFrame:

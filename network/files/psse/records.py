@@ -78,9 +78,8 @@ def _version(source: Source, header: Line, text: str) -> int:
     kind, _, stated = [*header.fields, EMPTY, EMPTY, EMPTY][:3]
     if kind not in ("0", EMPTY) or not header.fields:
         problem = "This file holds changes to a case." if kind == "1" else "This is not the first line of a RAW file."
-        source.refuse(
-            problem, f"A whole case begins with 0, the system base and the version. {_EXPORT_AGAIN}", header.number
-        )
+        remedy = f"A whole case begins with 0, the system base and the version. {_EXPORT_AGAIN}"
+        source.refuse(problem, remedy, header.number)
     found = re.fullmatch(r"(\d\d)(?:\.\d*)?", stated) or re.search(r"PSS\S*E[- ](\d\d)", text)
     if not found or int(found[1]) not in VERSIONS:
         problem = f"This is RAW version {found[1]}, which is not read." if found else "The RAW version is not stated."

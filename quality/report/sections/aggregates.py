@@ -12,12 +12,11 @@ _ALL_BUSES = "Mean of all buses"
 
 def aggregates(day: ReviewedDay) -> Section:
     names = day.aggregates[:MOST_ROWS]
-    prices = {
-        part: pd.concat([grid.loc[names], day.bus_mean(part).to_frame(_ALL_BUSES).T])
-        for part, grid in day.prices.items()
-    }
+    means = {part: day.bus_mean(part).to_frame(_ALL_BUSES).T for part in day.prices}
+    prices = {part: pd.concat([grid.loc[names], means[part]]) for part, grid in day.prices.items()}
     drawn = prices["lmp"].iloc[: min(len(names), len(figures.COLOURS))]
-    traces = [*figures.lines(drawn), figures.line(_ALL_BUSES, prices["lmp"].iloc[-1], figures.INK, "dot")]
+    traces = [figures.line(name, drawn.iloc[row], figures.COLOURS[row]) for row, name in enumerate(drawn.index)]
+    traces.append(figures.line(_ALL_BUSES, prices["lmp"].iloc[-1], figures.INK, "dot"))
     cut = f"The first {len(drawn)} of {len(day.aggregates):,}." if len(day.aggregates) > len(drawn) else ""
     parts = {name: _components(day, prices, row) for row, name in enumerate(prices["lmp"].index)}
     blocks = (Chart("Price by hour", {"": figures.by_hour(traces, "$/MWh")}, cut), Chart("Components", parts))
@@ -38,8 +37,8 @@ def _means(day: ReviewedDay) -> Table:
     columns = {
         "Location": (names, TEXT),
         "Type": (day.location_types[names], TEXT),
-        "Mean price": (lmp.mean(axis=1), PRICE),
-        **{label: (day.prices[part].loc[names].mean(axis=1), PRICE) for part, label in day.components.items()},
+        "Mean price": (day.daily_mean(lmp), PRICE),
+        **{label: (day.daily_mean(day.prices[part].loc[names]), PRICE) for part, label in day.components.items()},
         "Lowest": (lmp.min(axis=1), PRICE),
         "Highest": (lmp.max(axis=1), PRICE),
     }

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
+from inputs.spelling import listed
 from quality.report import figures
-from quality.report.blocks import CHANGE, HALF_CENT, PRICE, TEXT, WHOLE, Chart, Section, Table, counted, table
+from quality.report.blocks import CHANGE, HALF_CENT, PRICE, TEXT, WHOLE, Chart, Section, Table, counted, peaks, table
 from quality.report.day import ReviewedDay
 
 _MOVERS = 10
-_NAMES_IN_A_SENTENCE = 8
 
 
 def since_day_before(day: ReviewedDay, before: ReviewedDay | None) -> Section:
@@ -37,8 +36,8 @@ def since_revision_before(day: ReviewedDay, before: ReviewedDay | None, files: M
 
 def _clock(day: ReviewedDay) -> pd.MultiIndex:
     """Each hour's time on the clock, and whether the day has had that time before."""
-    clock_hour = day.totals["interval_start"].dt.hour
-    return pd.MultiIndex.from_arrays([clock_hour, clock_hour.duplicated()])
+    clock_time = day.totals["interval_start"].dt.time
+    return pd.MultiIndex.from_arrays([clock_time, clock_time.duplicated()])
 
 
 def _on_our_clock(day: ReviewedDay, before: ReviewedDay, by_hour: pd.DataFrame) -> pd.DataFrame:
@@ -51,35 +50,28 @@ def _earlier_prices(day: ReviewedDay, before: ReviewedDay) -> pd.DataFrame:
 
 
 def _comparison(day: ReviewedDay, before: ReviewedDay, earlier: pd.DataFrame) -> tuple[Chart | Table, ...]:
-    then = _on_our_clock(day, before, before.bus_mean("lmp").to_frame().T).iloc[0]
-    traces = [
-        figures.line("Before", then, "#8d97a5", "dot"),
-        figures.line("Now", day.bus_mean("lmp"), figures.COLOURS[0]),
-    ]
-    blocks: list[Chart | Table] = [
-        Chart("Mean bus price", {"": figures.by_hour(traces, "$/MWh")}),
-        _side_by_side("The day in figures", "Figure", _figures(before), _figures(day)),
-    ]
+    then, now = _on_our_clock(day, before, before.bus_mean("lmp").to_frame().T).iloc[0], day.bus_mean("lmp")
+    traces = [figures.line("Before", then, "#8d97a5", "dot"), figures.line("Now", now, figures.COLOURS[0])]
+    chart = Chart("Mean bus price", {"": figures.by_hour(traces, "$/MWh")})
+    tables = [_side_by_side("The day in figures", "Figure", _figures(before), _figures(day))]
     if len(names := day.aggregates):
-        means = (one.prices["lmp"].reindex(names).mean(axis=1) for one in (before, day))
-        blocks.append(_side_by_side("Mean hub and zone prices, $/MWh", "Location", *means))
-    return (*blocks, *_movers(day.prices["lmp"], earlier))
+        means = (one.daily_mean(one.prices["lmp"].reindex(names)) for one in (before, day))
+        tables.append(_side_by_side("Mean hub and zone prices, $/MWh", "Location", *means))
+    return (chart, *tables, *_movers(day.prices["lmp"], earlier))
 
 
 def _figures(day: ReviewedDay) -> pd.Series:
-    sums = day.totals.sum(numeric_only=True)
+    mwh = day.totals[["demand_mw", "losses_mw", "unserved_mw"]].mul(day.length_h, axis=0).sum()
     return pd.Series(
         {
             "Locations": len(day.location_types),
-            "Mean bus price, $/MWh": day.bus_mean("lmp").mean(),
-            "Lowest price, $/MWh": day.prices["lmp"].min().min(),
-            "Highest price, $/MWh": day.prices["lmp"].max().max(),
-            "Fixed demand, MWh": sums["demand_mw"],
-            "Losses, MWh": sums["losses_mw"],
-            "Unserved, MWh": sums["unserved_mw"],
+            **{f"{label}, $/MWh": price for label, price in day.price_figures.items()},
+            "Fixed demand, MWh": mwh["demand_mw"],
+            "Losses, MWh": mwh["losses_mw"],
+            "Unserved, MWh": mwh["unserved_mw"],
             "Total cost, $": day.record["total_cost"],
-            "Congestion rent, $": sums["congestion_rent"],
-            "Cost of reserves, $": sums["reserve_cost"],
+            "Congestion rent, $": day.totals["congestion_rent"].sum(),
+            "Cost of reserves, $": day.totals["reserve_cost"].sum(),
         }
     )
 
@@ -93,11 +85,8 @@ def _change(then: pd.Series, now: pd.Series) -> dict[str, tuple[pd.Series, str]]
 
 
 def _movers(lmp: pd.DataFrame, earlier: pd.DataFrame) -> list[Table]:
-    """Each location's largest move."""
-    size = (lmp - earlier).abs().fillna(0).to_numpy()
-    rows = np.argsort(-size.max(axis=1).round(6), kind="stable")[:_MOVERS]
-    rows = rows[size[rows].max(axis=1) >= HALF_CENT]
-    hours = size[rows].argmax(axis=1)
+    size = (lmp - earlier).abs()
+    rows, hours = peaks(size.where(size >= HALF_CENT), _MOVERS)
     then, now = (pd.Series(grid.to_numpy()[rows, hours]) for grid in (earlier, lmp))
     columns = {"Location": (lmp.index[rows], TEXT), "Hour": (pd.Index(hours + 1), WHOLE)} | _change(then, now)
     return [table("Largest moves, $/MWh", columns)] if len(rows) else []
@@ -112,6 +101,4 @@ def _constraint_changes(day: ReviewedDay, before: ReviewedDay) -> str:
 
 
 def _sentence(opening: str, names: list[str]) -> str:
-    rest = len(names) - _NAMES_IN_A_SENTENCE
-    more = f" and {rest:,} more" if rest > 0 else ""
-    return f"{opening}: {', '.join(names[:_NAMES_IN_A_SENTENCE])}{more}. " if names else ""
+    return f"{opening}: {listed(names, 'and', most=8)}. " if names else ""

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from quality.report import figures
-from quality.report.blocks import MW, PRICE, TEXT, WHOLE, Chart, Section, counted, table
+from quality.report.blocks import HOURS, MW, PRICE, TEXT, Chart, Section, counted, table
 from quality.report.day import ReviewedDay
 
 _MOST_DRAWN = 30
@@ -14,30 +14,20 @@ _TITLE = "Binding constraints"
 def constraints(day: ReviewedDay) -> Section:
     if day.binding.empty:
         return Section("constraints", _TITLE, "No constraint binds.")
-    ranked = (
-        day.binding.groupby("label")
-        .agg(
-            name=("constraint_name", "first"),
-            contingency=("contingency", "first"),
-            hours=("hour", "nunique"),
-            limit_mw=("limit_mw", "min"),
-            violation_mw=("violation_mw", "max"),
-            highest=("shadow_price", "max"),
-            summed=("shadow_price", "sum"),
-        )
-        .sort_values(["summed", "label"], ascending=[False, True])
-    )
-    exceeded = int((ranked["violation_mw"] > 0).sum())
-    lead = f"{counted(len(ranked), 'limit')} in {counted(day.binding['hour'].nunique(), 'hour')}"
+    limits = day.binding.eval("price_h = shadow_price * length_h").groupby("label")
+    ranked = limits["price_h"].sum().sort_values(ascending=False, kind="stable")
+    highest = limits[["violation_mw", "shadow_price"]].max().loc[ranked.index]
+    exceeded = int((highest["violation_mw"] > 0).sum())
+    lead = f"{counted(len(ranked), 'limit')} in {counted(day.length_h[day.binding['hour'].unique()].sum(), 'hour')}"
     lead += f", {exceeded:,} of them exceeded at the shortage cost." if exceeded else ". None is exceeded."
     columns = {
-        "Constraint": (ranked["name"], TEXT),
-        "Contingency": (ranked["contingency"], TEXT),
-        "Hours": (ranked["hours"], WHOLE),
-        "Tightest limit, MW": (ranked["limit_mw"], MW),
-        "Largest violation, MW": (ranked["violation_mw"], MW),
-        "Highest shadow price": (ranked["highest"], PRICE),
-        "Sum of shadow prices": (ranked["summed"], PRICE),
+        "Constraint": (limits["constraint_name"].first()[ranked.index], TEXT),
+        "Contingency": (limits["contingency"].first()[ranked.index], TEXT),
+        "Hours": (limits["length_h"].sum()[ranked.index], HOURS),
+        "Tightest limit, MW": (limits["limit_mw"].min()[ranked.index], MW),
+        "Largest violation, MW": (highest["violation_mw"], MW),
+        "Highest shadow price": (highest["shadow_price"], PRICE),
+        "Sum of shadow prices": (ranked, PRICE),
     }
     blocks = (_shadow_prices(day, ranked.index), table("Over the day", columns, wide=True))
     return Section("constraints", _TITLE, lead, blocks)

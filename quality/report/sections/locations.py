@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from quality.report import figures
-from quality.report.blocks import PRICE, TEXT, WHOLE, Chart, Figure, Section, Table, counted, table
+from quality.report.blocks import PRICE, TEXT, WHOLE, Chart, Figure, Section, Table, counted, peaks, table
 from quality.report.day import ReviewedDay
 
 MOST_BANDS = 190  # three pixels each
@@ -16,7 +16,7 @@ _CLIPPED_PERCENT = 1
 def locations(day: ReviewedDay) -> Section:
     # Energy is the same over a whole area, so its map would show nothing that the price's does not.
     shown = {"lmp": "Price"} | {part: label for part, label in day.components.items() if part != "energy"}
-    maps = {label: _heat_map(day.prices[part], around_zero=part != "lmp") for part, label in shown.items()}
+    maps = {label: _heat_map(day, part) for part, label in shown.items()}
     count = len(day.location_types)
     note = "Rows run from the highest daily mean to the lowest. "
     if count > MOST_BANDS:
@@ -25,26 +25,24 @@ def locations(day: ReviewedDay) -> Section:
             "from that hour's median, so no spike is averaged away. "
         )
     note += f"The colours stop short of the highest and lowest {_CLIPPED_PERCENT}% of the cells."
-    lead = f"{counted(count, 'location')} in {len(day.totals)} hours. dayahead explain takes any one price apart."
-    blocks = (
-        Chart("Location by hour", maps, note, wide=True),
-        _extremes(day, "Highest", 1),
-        _extremes(day, "Lowest", -1),
-    )
-    return Section("locations", "All locations", lead, blocks)
+    lead = f"{counted(count, 'location')} in {day.length_h.sum():g} hours. dayahead explain takes any one price apart."
+    chart = Chart("Location by hour", maps, note, wide=True)
+    extremes = _extremes(day, "Highest", 1), _extremes(day, "Lowest", -1)
+    return Section("locations", "All locations", lead, (chart, *extremes))
 
 
-def bands(grid: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+def _bands(grid: pd.DataFrame, daily_mean: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """The row of `grid` that each [band x hour] shows, and the first row of each band. Bands fall in daily mean."""
-    order = np.argsort(-grid.mean(axis=1).round(6).to_numpy(), kind="stable")
+    order = np.argsort(-daily_mean.round(6).to_numpy(), kind="stable")
     # A missing price is what a reviewer most needs to see.
     distance = (grid - grid.median()).abs().fillna(np.inf).to_numpy()
     groups = np.array_split(order, min(len(order), MOST_BANDS))
     return np.array([rows[distance[rows].argmax(axis=0)] for rows in groups]), np.array([rows[0] for rows in groups])
 
 
-def _heat_map(grid: pd.DataFrame, around_zero: bool) -> Figure:
-    picked, first = bands(grid)
+def _heat_map(day: ReviewedDay, part: str) -> Figure:
+    grid, around_zero = day.prices[part], part != "lmp"
+    picked, first = _bands(grid, day.daily_mean(grid))
     values = np.take_along_axis(grid.to_numpy(), picked, axis=0)
     names = np.vectorize(figures.label, otypes=[object])(grid.index.to_numpy()[picked])
     known = values[np.isfinite(values)]
@@ -57,10 +55,7 @@ def _heat_map(grid: pd.DataFrame, around_zero: bool) -> Figure:
 
 
 def _extremes(day: ReviewedDay, word: str, sign: int) -> Table:
-    """Each location's most extreme hour, so that one bus does not fill the table."""
-    signed = (sign * day.prices["lmp"]).fillna(-np.inf).to_numpy()
-    rows = np.argsort(-signed.max(axis=1).round(6), kind="stable")[:_EXTREMES]
-    hours = signed[rows].argmax(axis=1)
+    rows, hours = peaks(sign * day.prices["lmp"], _EXTREMES)
     parts = {"lmp": "Price"} | day.components
     columns = {
         "Location": (day.prices["lmp"].index[rows], TEXT),

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from quality.report import figures
-from quality.report.blocks import MW, PRICE, TEXT, WHOLE, Chart, Figure, Section, Table, table
+from quality.report.blocks import HOURS, MW, PRICE, TEXT, WHOLE, Chart, Figure, Section, Table, table
 from quality.report.day import ReviewedDay
 
 # What is too small for a colour of its own is stacked in tiers, by rank.
@@ -23,22 +23,15 @@ def supply(day: ReviewedDay) -> Section:
     if owner.nunique() > 1:
         stacks["By participant"] = _stack(day, mw.groupby(owner).sum())
     note = "Storage that charges is below the axis. Bids, imports and shortfalls make up any gap to the line."
-    listed = pd.DataFrame(
-        {
-            "owner": settled["participant"],
-            "mwh": mw.sum(axis=1),
-            "peak_mw": mw.max(axis=1),
-            "hours": schedules.groupby("resource")["committed"].sum(),
-            "paid": settled["total"],
-        }
-    ).loc[_largest_first(mw)]
+    committed_h = (schedules["committed"] * schedules["hour"].map(day.length_h)).groupby(schedules["resource"]).sum()
+    names = _largest_first(mw)
     columns = {
-        "Resource": (listed.index, TEXT),
-        "Participant": (listed["owner"], TEXT),
-        "Net MWh": (listed["mwh"], MW),
-        "Peak MW": (listed["peak_mw"], MW),
-        "Hours committed": (listed["hours"], WHOLE),
-        "Paid for energy, $": (listed["paid"], WHOLE),
+        "Resource": (names, TEXT),
+        "Participant": (settled["participant"][names], TEXT),
+        "Net MWh": (mw.mul(day.length_h).sum(axis=1)[names], MW),
+        "Peak MW": (mw.max(axis=1)[names], MW),
+        "Hours committed": (committed_h[names], HOURS),
+        "Paid for energy, $": (settled["total"][names], WHOLE),
     }
     chart = Chart("Output by hour", stacks, note, wide=True)
     tables = [table("Resources", columns, wide=True), *_fast_start(day), *_reserves(day)]
@@ -81,13 +74,12 @@ def _fast_start(day: ReviewedDay) -> list[Table]:
 def _reserves(day: ReviewedDay) -> list[Table]:
     if day.views["reserve_prices"].empty:
         return []
-    hourly = day.views["reserve_prices"].groupby("requirement")
-    mean_price = hourly["price"].mean()
+    hourly = day.views["reserve_prices"].groupby(["requirement", "hour"]).first().unstack()
     columns = {
-        "Requirement": (mean_price.index, TEXT),
-        "Mean cleared, MW": (hourly["cleared_mw"].mean(), MW),
-        "Largest shortfall, MW": (hourly["shortfall_mw"].max(), MW),
-        "Mean price, $/MW": (mean_price, PRICE),
-        "Highest price, $/MW": (hourly["price"].max(), PRICE),
+        "Requirement": (hourly.index, TEXT),
+        "Mean cleared, MW": (day.daily_mean(hourly["cleared_mw"]), MW),
+        "Largest shortfall, MW": (hourly["shortfall_mw"].max(axis=1), MW),
+        "Mean price, $/MW": (day.daily_mean(hourly["price"]), PRICE),
+        "Highest price, $/MW": (hourly["price"].max(axis=1), PRICE),
     }
     return [table("Reserves", columns, wide=True)]

@@ -73,7 +73,7 @@ def test_reserves_follow_area_category_and_ramp(inputs):
 
 
 def test_area_load_is_spread_over_buses_on_a_day_of_24_hours(inputs):
-    assert inputs.hours == 24
+    assert len(inputs.periods) == 24
     assert inputs.demand.query("hour == 3").set_index("location")["mw"].to_dict() == {"101": 38, "102": 114, "201": 43}
 
 

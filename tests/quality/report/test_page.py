@@ -3,17 +3,18 @@ import re
 from dataclasses import replace
 from datetime import date, timedelta
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 
 from assets.places import held_root
 from orchestration.cli import main
-from publication.report import write_report
+from publication.display.report import write_report
 from publication.store import database_path
 from quality.report.sections.locations import MOST_BANDS
 from quality.verdict import Check
-from tests.publication.made_up import DAY, LOCATIONS, PASSED, made_up_day, publish_day
+from tests.publication.made_up import DAY, LOCATIONS, PASSED, made_up_day, publish_day, write_settings
 
 WARNING = Check("dead_buses", "warning", False, "Bus 007 is dead.")
 ERROR = Check("power_balance", "error", False, "Hour 3 is 5 MW short.")
@@ -122,6 +123,24 @@ def test_the_page_shows_idle_price_setters_side_payments_and_a_missing_bound(tmp
     assert ["Unit A", "56,000.00", "55,728.00", "272.00"] in money
 
 
+def test_energy_and_daily_means_follow_the_lengths_of_the_periods(tmp_path, dayahead):
+    inputs, priced = made_up_day()
+    publish_day(
+        write_settings(tmp_path), inputs, with_prices(with_prices(priced, "hour > 0", lmp=40), "hour > 12", lmp=10)
+    )
+    with duckdb.connect(database_path(tmp_path)) as db:
+        db.execute("UPDATE stored.hours SET length_h = if(hour > 12, 0.5, 0.25)")
+    text = page_text(tmp_path)
+    assert "<dt>Mean bus price</dt><dd>20.00 " in text
+    assert "6 locations in 9 hours" in text
+    assert ["Hub", "hub", "20.00"] in [row[:3] for row in cells(section(text, "hubs"))]
+    assert ["Unit A", "Acme", "720.0", "80.0", "9", "55,728"] in cells(section(text, "supply"))
+    assert ["spin", "9.0", "0.0", "3.00", "3.00"] in cells(section(text, "supply"))
+    assert ["1_2_1", "", "9", "50.0", "0.0", "12.00", "108.00"] in cells(section(text, "constraints"))
+    export = "export", tmp_path, "--day", DAY, "--format", "caiso", "--out", tmp_path / "out.csv"
+    assert "not the whole hours" in dayahead(*export, status=2)
+
+
 def test_a_correction_shows_what_moved_and_which_input_changed(tmp_path):
     inputs, priced = made_up_day()
     where = "location == '007' and hour == 5"
@@ -140,12 +159,12 @@ def test_a_correction_shows_what_moved_and_which_input_changed(tmp_path):
 def test_the_day_before_is_compared_by_the_clock(tmp_path, day):
     for one in (day - timedelta(1), day):
         inputs, priced = made_up_day(one)
-        by_clock = inputs.interval_starts.hour.to_numpy(float)[priced.prices["hour"] - 1]
+        by_clock = inputs.periods.starts.hour.to_numpy(float)[priced.prices["hour"] - 1]
         publish_day(tmp_path, inputs, replace(priced, prices=priced.prices.assign(lmp=by_clock)))
     changes = section(page_text(tmp_path, day), "day-before")
     [[chart]] = charts(changes)
     before, now = (trace["y"] for trace in chart["data"])
-    assert len(now) == inputs.hours
+    assert len(now) == len(inputs.periods)
     assert sum(then == price for then, price in zip(before, now, strict=True)) >= 23
     assert "Largest moves" not in changes
 

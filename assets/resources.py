@@ -1,0 +1,123 @@
+"""The resource that every asset takes, and what every asset does around its own work."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
+from datetime import date
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import numpy as np
+
+from assets.outcome import Outcome
+from inputs.errors import InputError
+from publication.errors import NotChecked, StoreError
+from quality.checks import check_day
+from quality.verdict import Check, Verdict
+
+RETRY_WAITS_S = (1, 5)
+_LOG_EVERY_S = 5.0
+_SEVERITIES = {"error": dg.AssetCheckSeverity.ERROR, "warning": dg.AssetCheckSeverity.WARN}
+_STAGES: set[str] = set()
+
+
+class StillChanging(Exception):
+    """A file was written while it was being read."""
+
+
+_PASSING = (OSError, MemoryError, BrokenExecutor, StoreError, StillChanging)
+_WORDED_FOR_USERS = (StoreError, StillChanging, NotChecked)
+
+
+@dataclass
+class Caller:
+    """How `dayahead run` follows a run in its own process. Runs that the daemon starts get the defaults."""
+
+    show: Callable[[str, float], None] = lambda line, share_done: None
+    check_day: Callable[..., Verdict] = check_day  # perhaps in another process
+    outcome: Outcome | None = None  # set by the asset at which the run ends
+
+
+class MarketFolder(dg.ConfigurableResource):
+    """The folder that holds the market's inputs and its published prices."""
+
+    folder: str
+
+    @property
+    def root(self) -> Path:
+        return Path(self.folder)
+
+
+class MarketRun(MarketFolder):
+    """The market folder, for one run of one day."""
+
+    model_folder: str | None = None  # where to write the linear programs, if anywhere
+    caller: dg.ResourceDependency[Caller]
+    _stages_done: int = 0
+    _logged_at_s: float = -math.inf
+
+    def model_file(self, day: date, program: str) -> Path | None:
+        return Path(self.model_folder) / f"{day}-{program}.lp" if self.model_folder else None
+
+    def progress(self, line: str) -> None:
+        self.caller.show(line, self._stages_done / len(_STAGES))
+        if time.monotonic() - self._logged_at_s >= _LOG_EVERY_S:
+            self._logged_at_s = time.monotonic()
+            dg.get_dagster_logger().info(line)
+
+
+def stage(function: Callable[..., dg.MaterializeResult]) -> Callable[..., dg.MaterializeResult]:
+    """Put it under `@asset`. It reports progress, times the asset, retries a passing fault and ends the day on others.
+
+    Dagster's own RetryPolicy would also retry refused input, a bug and Ctrl-C.
+    """
+    name = function.__name__
+    _STAGES.add(name)
+
+    @wraps(function)
+    def staged(*context: dg.AssetExecutionContext, run: MarketRun, **upstream: object) -> dg.MaterializeResult:
+        started_s, current = time.monotonic(), dg.AssetExecutionContext.get()
+        run.progress(name.replace("_", " "))
+        try:
+            made = function(*context, run=run, **upstream)
+        except InputError as error:
+            run.caller.outcome = Outcome("refused", str(error))
+            raise dg.Failure(f"The input is refused.\n{error}", allow_retries=False) from None
+        except Exception as error:
+            said = str(error) if isinstance(error, _WORDED_FOR_USERS) else f"{type(error).__name__} in {name}: {error}"
+            if isinstance(error, _PASSING) and current.retry_number < len(RETRY_WAITS_S):
+                run.progress(f"trying again after: {said.splitlines()[0]}")
+                raise dg.RetryRequested(len(RETRY_WAITS_S), RETRY_WAITS_S[current.retry_number]) from error
+            run.caller.outcome = Outcome("failed", said)
+            raise
+        run._stages_done += 1
+        current.add_asset_metadata({"seconds": round(time.monotonic() - started_s, 3)})
+        return made
+
+    return staged
+
+
+def materialised(value: object, metadata: Mapping[str, Any], checks: Iterable[Check] = ()) -> dg.MaterializeResult:
+    """An asset's value, what the UI shows of it, and the results of its checks."""
+    results = [
+        dg.AssetCheckResult(
+            check_name=check.name, passed=check.passed, severity=_SEVERITIES[check.severity], description=check.detail
+        )
+        for check in checks
+    ]
+    shown = {key: _as_metadata(each) for key, each in metadata.items()}
+    return dg.MaterializeResult(value=value, metadata=shown, check_results=results)
+
+
+def _as_metadata(value: Any) -> Any:
+    """Dagster takes neither numpy's numbers nor NaN, and would fold a list away as JSON."""
+    if isinstance(value, list):
+        return "\n".join(map(str, value)) or "none"
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float):
+        return round(value, 6) if math.isfinite(value) else str(value)
+    return value

@@ -1,0 +1,106 @@
+"""The stages that read a market folder, and the order of all stages. The assets call the same functions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+from inputs.day import DayInputs
+from inputs.folder import read_day
+from inputs.history import with_history
+from inputs.measurements import Measurements, read_estimates, read_loop_flows
+from inputs.references import check_references
+from market.day.assembly import Market, assemble
+from market.day.unscheduled import UnscheduledFlows, unscheduled_flows
+from market.day.weights import Weights, location_weights
+from market.results import PricedDay
+from market.results.lmp import aggregate_prices, nodal_prices
+from market.results.ptdf import shift_factors
+from market.results.settlement import settle
+from market.results.tables import delivery_factors, priced_day
+from market.sced.dispatch import dispatch
+from market.sced.pricing import price
+from market.scuc.commitment import commit
+from network.files import read_grid
+from network.grid import Grid
+from network.topology import build_network
+from publication.read import end_states, recent
+from publication.store import database_path
+from quality.checks import Recent, check_day
+from quality.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class InputsWithHistory:
+    inputs: DayInputs  # with the state in which the day begins
+    previous_revision: int | None  # of the published day before, if the state is from there
+
+
+@dataclass(frozen=True)
+class WeightsWithEstimates:
+    weights: Weights
+    estimates: Measurements  # the state estimates that were read, from which the audit works the weights out again
+
+
+@dataclass(frozen=True)
+class FlowsWithFiles:
+    flows: UnscheduledFlows
+    file_hashes: dict[str, str]  # of the measurements that were averaged
+
+
+def read_network(inputs: DayInputs) -> Grid:
+    grid = read_grid(inputs.network_path)
+    check_references(inputs, grid.buses.index[~grid.buses["is_internal"]], grid.branches.index)
+    return grid
+
+
+def read_history(root: Path, inputs: DayInputs) -> InputsWithHistory:
+    may_follow = inputs.settings.initial_state == "previous_day" and database_path(root).exists()
+    if may_follow and (ended := end_states(root, inputs.day - timedelta(days=1))):
+        revision, states = ended
+        return InputsWithHistory(with_history(inputs, states), revision)
+    return InputsWithHistory(inputs, None)
+
+
+def read_weights(root: Path, inputs: DayInputs, grid: Grid) -> WeightsWithEstimates:
+    estimates = read_estimates(root, inputs.day, inputs.settings)
+    return WeightsWithEstimates(location_weights(inputs, grid, estimates), estimates)
+
+
+def read_unscheduled_flows(root: Path, inputs: DayInputs, grid: Grid) -> FlowsWithFiles:
+    measured = read_loop_flows(root, inputs.day, inputs.settings)
+    return FlowsWithFiles(unscheduled_flows(inputs, grid, measured), measured.file_hashes)
+
+
+def load(root: Path, day: date) -> tuple[Market, Measurements]:
+    """The day's model, ready to clear, and the state estimates behind its weights."""
+    inputs = read_day(root, day)
+    grid = read_network(inputs)
+    weighted, unscheduled = read_weights(root, inputs, grid), read_unscheduled_flows(root, inputs, grid)
+    model = assemble(
+        read_history(root, inputs).inputs, build_network(inputs, grid), weighted.weights, unscheduled.flows
+    )
+    return model, weighted.estimates
+
+
+def clear(market: Market, progress: Callable[[str], None]) -> PricedDay:
+    """SCUC, SCED, the pricing solve, prices and settlement."""
+    dispatched = dispatch(market, commit(market, market.inputs.settings.time_limit_s, progress), progress)
+    pricing = price(market, dispatched)
+    nodal, aggregate = nodal_prices(market, dispatched, pricing), aggregate_prices(market, dispatched, pricing)
+    ptdf, factors = shift_factors(market, dispatched, pricing), delivery_factors(market, dispatched)
+    settled = settle(market, dispatched, pricing, nodal, aggregate)
+    return priced_day(market, dispatched, pricing, nodal, aggregate, ptdf, factors, settled)
+
+
+def check(
+    root: Path,
+    inputs: DayInputs,
+    grid: Grid,
+    priced: PricedDay,
+    estimates: Measurements,
+    checker: Callable[..., Verdict] = check_day,
+) -> Verdict:
+    """Every check of the day, and of its likeness to the published days before it."""
+    earlier = recent(root, inputs.day, inputs.settings.spike_days) if database_path(root).exists() else Recent()
+    return checker(inputs, grid, priced, estimates, earlier)

@@ -1,0 +1,100 @@
+"""A day's inputs, network and weights, put together as the arrays that every solve reads."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from inputs.day import DayInputs
+from inputs.periods import Periods
+from market.day.nodes import PricingNodes, bus_groups, list_nodes
+from market.day.period import PeriodNetwork
+from market.day.placement import Placement
+from market.day.unscheduled import UnscheduledFlows
+from market.day.weights import Weights
+from market.fleet.overrules import overrule
+from market.fleet.units import Units, read_units
+from network.arrays import Flags, Floats, Ints, Sparse, sparse
+from network.reference import choose_reference
+from network.topology import DayNetwork
+
+
+@dataclass(frozen=True)
+class Market:
+    inputs: DayInputs
+    network: DayNetwork
+    weights: Weights
+    unscheduled: UnscheduledFlows
+    nodes: PricingNodes
+    declared_units: Units
+    units: Units  # eased where declarations conflict
+    workable: Flags  # a commitment that satisfies `units`
+    areas: pd.Index  # those with a balance of their own
+    ghg_areas: pd.Index
+    ghg_members: Sparse  # ghg area x bus
+    periods: tuple[PeriodNetwork, ...]
+
+    @property
+    def has_marginal_losses(self) -> bool:
+        return self.inputs.settings.losses in ("ac", "dc")
+
+    @property
+    def has_variable_losses(self) -> bool:
+        """Whether they depend on the dispatch."""
+        falls_on_bids = self.inputs.settings.losses == "average" and len(self.nodes.load_injections) > 0
+        return self.has_marginal_losses or falls_on_bids
+
+    @property
+    def time(self) -> Periods:
+        return self.inputs.periods
+
+    @property
+    def injection_count(self) -> int:
+        return self.periods[0].injections.spread.shape[0]
+
+    @property
+    def dc_line_injections(self) -> Ints:
+        return len(self.nodes.injections) + np.arange(len(self.network.grid.dc_lines))
+
+    @property
+    def perturbation_injections(self) -> Ints:
+        """By balance area: a little more demand at each of its buses."""
+        return self.shortfall_injections - len(self.shortfall_injections)
+
+    @property
+    def shortfall_injections(self) -> Ints:
+        """By balance area: its load, over which a shortfall or an excess is spread."""
+        return np.arange(self.injection_count - self.periods[0].balance_areas.shape[0], self.injection_count)
+
+    def bid_load_mw(self, period: int, injection_mw: Floats) -> Floats:
+        """By bus: the physical bids to buy that one period's dispatch clears."""
+        injections = self.nodes.load_injections
+        return -injection_mw[injections] @ self.periods[period].injections.spread[injections]
+
+    def referenced_at(self, injection_mw: Floats | None) -> "Market":
+        """The market with the reference that a dispatch gives it. Only `scheduled_load` depends on one."""
+        follows_bids = self.inputs.settings.reference == "scheduled_load" and len(self.nodes.load_injections) > 0
+        if injection_mw is None or not follows_bids:
+            return self
+        grid, is_external, periods = self.network.grid, self.network.is_external, []
+        for number, period in enumerate(self.periods):
+            load_mw = period.demand_mw.clip(min=0) + self.bid_load_mw(number, injection_mw[number]).round(9)
+            reference = choose_reference(grid, "scheduled_load", period.reference.members, load_mw, is_external)
+            periods.append(replace(period, reference=reference))
+        return replace(self, periods=tuple(periods))
+
+
+def assemble(inputs: DayInputs, network: DayNetwork, weights: Weights, unscheduled: UnscheduledFlows) -> Market:
+    grid = network.grid
+    nodes, declared = list_nodes(inputs, grid), read_units(inputs)
+    units, workable = overrule(declared)
+    area, areas = pd.factorize(bus_groups(inputs, grid, "area"), sort=True) if inputs.has_transfers else (None, [])
+    ghg_area = bus_groups(inputs, grid, "ghg_area")
+    inside = np.flatnonzero(ghg_area != "")
+    number, ghg_areas = pd.factorize(ghg_area[inside], sort=True)
+    ghg_members = sparse(number, inside, 1.0, (len(ghg_areas), len(grid.buses)))
+    areas, ghg_areas = pd.Index(areas, dtype=object), pd.Index(ghg_areas, dtype=object)
+    periods = Placement(inputs, network, nodes, area, areas).periods(units, weights.table, unscheduled.table)
+    return Market(
+        inputs, network, weights, unscheduled, nodes, declared, units, workable, areas, ghg_areas, ghg_members, periods
+    )

@@ -1,0 +1,1 @@
+"""The resources: their limits, and the commitments that those allow."""

@@ -1,0 +1,1 @@
+"""Security-constrained economic dispatch (SCED), and the pricing solve."""

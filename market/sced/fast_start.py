@@ -1,0 +1,72 @@
+"""Adjusted dispatch costs: a fast-start unit offers any output from zero at its least average cost."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from market.day.assembly import Market
+from market.fleet.offers import Steps
+from market.fleet.patterns import within_minimum_times
+from market.fleet.units import Units
+from network.arrays import Flags
+
+_START_SPREAD_H = 1.0
+
+
+def adjusted_costs(market: Market, on: Flags) -> pd.DataFrame:
+    """A row for each adjusted offer: unit_period, committed, adjusted_price and up_to_mw."""
+    inputs, units, steps = market.inputs, market.units, market.units.steps
+    eligible = (inputs.resources["fast_start"] & inputs.resources["sets_price"]).to_numpy(bool) & ~units.is_storage
+    is_economic = units.is_economic & (units.top_mw > 0) & (units.min_mw >= 0)
+    takes_part = np.where(on, inputs.settings.fast_start, inputs.settings.offline_fast_start & _free_to_run(units, on))
+    is_adjusted = eligible[:, None] & is_economic & takes_part
+    # A start's cost is spread over the first hour of a run. An idle unit would begin one, unless it has just run.
+    ran_before = units.before(on)
+    ran_before[:, 0] |= ~units.has_history  # such a unit pays no start in the first period
+    idle_start = np.where(ran_before, 0.0, units.cost_to_start(on))
+    since_h = units.time.offset_h[None] - units.time.offset_h[:, None]
+    recent_start = units.start_costs(on) @ ((since_h >= 0) & (since_h < _START_SPREAD_H))
+    fixed_cost = units.on_cost + np.where(on, recent_start, idle_start) / _START_SPREAD_H
+
+    # Average cost is least at the minimum or at the end of a step.
+    at, own = np.flatnonzero(is_adjusted), steps[is_adjusted.flat[steps.unit_period]]
+    ends = pd.DataFrame(
+        {"unit_period": np.r_[at, own.unit_period], "up_to_mw": np.r_[units.min_mw.flat[at], own.to_mw]}
+    )
+    costs = pd.Series(np.r_[fixed_cost.flat[at], own.price * own.width_mw])
+    ends["adjusted_price"] = costs.groupby(ends["unit_period"]).cumsum() / ends["up_to_mw"]
+    least = ends[ends["up_to_mw"] > 0].sort_values(["unit_period", "adjusted_price", "up_to_mw"])
+    least = least.drop_duplicates("unit_period", ignore_index=True)
+    return least.assign(committed=on.flat[least["unit_period"].to_numpy()])
+
+
+def _free_to_run(units: Units, on: Flags) -> Flags:
+    """Where a unit that is off could have stayed on, or could start."""
+    is_resting = within_minimum_times(units, on)[1]
+    has_a_start_left = units.starts(on).sum(axis=1) < units.max_starts
+    return units.before(on) | (~is_resting & has_a_start_left[:, None])
+
+
+def with_adjusted_costs(units: Units, adjusted: pd.DataFrame) -> Units:
+    unit_period, up_to_mw, steps = adjusted["unit_period"].to_numpy(), adjusted["up_to_mw"].to_numpy(), units.steps
+    from_mw = np.full(units.shape, -np.inf)
+    from_mw.flat[unit_period] = up_to_mw
+    is_free = np.isfinite(from_mw) & units.may_run
+    follows_free = np.c_[np.zeros(len(is_free), bool), is_free[:, :-1]]
+
+    from_zero = Steps(unit_period, np.zeros(len(unit_period)), up_to_mw, adjusted["adjusted_price"].to_numpy())
+    merged = from_zero + steps[steps.to_mw > from_mw.flat[steps.unit_period]]
+    merged = merged[np.argsort(merged.unit_period, kind="stable")]
+    is_idle = (np.isfinite(from_mw) & ~units.may_run).flat[merged.unit_period]
+    return replace(
+        units,
+        min_mw=np.where(is_free, 0.0, units.min_mw),
+        on_cost=np.where(is_free, 0.0, units.on_cost),
+        steps=merged[~is_idle],
+        idle_steps=merged[is_idle],
+        ramp_up_mw=np.where(is_free | follows_free, np.inf, units.ramp_up_mw),
+        ramp_down_mw=np.where(is_free | follows_free, np.inf, units.ramp_down_mw),
+        startup_mw=np.where(is_free, np.inf, units.startup_mw),
+        shutdown_mw=np.where(follows_free, np.inf, units.shutdown_mw),
+    )

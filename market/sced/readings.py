@@ -1,0 +1,153 @@
+"""What is read from a solved program: its quantities, and its duals in the signs of prices."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from inputs.periods import period_of
+from market.day.assembly import Market
+from market.formulation.bids import bid_widths_mw
+from market.formulation.model import Model
+from market.formulation.reserves import requirements
+from market.lp.solver import Solution
+from market.security.rows import LimitRows, joined
+from network.arrays import Flags, Floats
+
+_NOISE = 1e-8  # a value or a dual below this is rounding
+_LEAST_SHADOW_PRICE = 2e-6  # below it a dual is the solver's tolerance
+
+
+@dataclass(frozen=True)
+class Schedule:
+    injection_mw: Floats  # period x injection
+    output_mw: Floats  # resource x period
+    bid_mw: Floats  # these four by row of their input tables
+    award_mw: Floats
+    attribution_mw: Floats
+    transfer_mw: Floats
+    unserved_mw: Floats  # period x balance area
+    surplus_mw: Floats
+    uncovered_mw: Floats  # period x GHG area
+    stored_mwh: Floats  # storage x period
+    may_charge: Flags
+    may_discharge: Flags
+
+
+@dataclass(frozen=True)
+class Duals:
+    balance: Floats  # period x balance
+    ghg: Floats  # period x GHG area
+    requirement: Floats  # by requirement and period
+    binding: LimitRows
+    shadow_price: Floats  # by binding row
+    marginal_offers: pd.DataFrame
+
+
+def read_schedule(model: Model, solution: Solution) -> Schedule:
+    periods, injections, program, storage = len(model.market.periods), model.injections, model.program, model.storage
+    values = np.where(abs(solution.values) < _NOISE, 0.0, solution.values)
+    direction, mode = storage.direction(values), storage.mode.columns
+    # A shortfall and an excess in one balance area are at the same injection, so only their difference is real.
+    net_mw = (injections.shed + injections.overflow - injections.surplus).value(values).reshape(periods, -1)
+    return Schedule(
+        injection_mw=model.injection_mw(solution),
+        output_mw=model.resources.output.value(values).reshape(-1, periods),
+        bid_mw=model.bids.cleared.value(values),
+        award_mw=model.reserves.awards.value(values),
+        attribution_mw=model.ghg.attributions.value(values),
+        transfer_mw=model.balance.transfers.value(values),
+        unserved_mw=net_mw.clip(min=0),
+        surplus_mw=(-net_mw).clip(min=0),
+        uncovered_mw=model.ghg.uncovered.value(values).reshape(periods, -1),
+        stored_mwh=storage.stored.value(values).reshape(-1, periods),
+        may_charge=((program.lower[mode] == 0) & (direction <= 0)).reshape(-1, periods),
+        may_discharge=((program.upper[mode] == 1) & (direction >= 0)).reshape(-1, periods),
+    )
+
+
+def read_duals(model: Model, solution: Solution, is_held: Flags | None = None) -> Duals:
+    """The one place where duals get the signs and units of prices. `is_held` resources cannot be marginal."""
+    time, duals = model.market.time, np.where(abs(solution.duals) < _NOISE, 0.0, solution.duals)
+    balance, ghg = (time.per_hour(duals[each.rows].reshape(len(time), -1).T).T for each in (model.balance, model.ghg))
+    shadow_price = time.per_hour(-duals[model.active.rows], model.active.limits.period)
+    binds = shadow_price > _LEAST_SHADOW_PRICE
+    return Duals(
+        balance=balance,
+        ghg=ghg.clip(min=0),
+        requirement=time.per_hour(duals[model.reserves.rows], period_of(requirements(model.market)[0])).clip(min=0),
+        binding=model.active.limits[binds],
+        shadow_price=shadow_price[binds],
+        marginal_offers=_marginal_offers(model, solution.values, is_held),
+    )
+
+
+def mixed_duals(market: Market, usual: Duals, other: Duals, is_other: Flags) -> Duals:
+    """`other` in the periods marked, and `usual` in the rest."""
+    kept, taken = ~is_other[usual.binding.period], is_other[other.binding.period]
+    offers = [
+        duals.marginal_offers[is_other[period_of(duals.marginal_offers)] == wanted]
+        for duals, wanted in ((usual, False), (other, True))
+    ]
+    return Duals(
+        balance=np.where(is_other[:, None], other.balance, usual.balance),
+        ghg=np.where(is_other[:, None], other.ghg, usual.ghg),
+        requirement=np.where(is_other[period_of(requirements(market)[0])], other.requirement, usual.requirement),
+        binding=joined([usual.binding[kept], other.binding[taken]]),
+        shadow_price=np.r_[usual.shadow_price[kept], other.shadow_price[taken]],
+        marginal_offers=pd.concat(offers, ignore_index=True),
+    )
+
+
+def mixed_schedules(market: Market, usual: Schedule, other: Schedule, is_other: Flags) -> Schedule:
+    """The same for what resources and bids are given."""
+    inputs = market.inputs
+    return replace(
+        usual,
+        output_mw=np.where(is_other, other.output_mw, usual.output_mw),
+        bid_mw=np.where(is_other[period_of(inputs.bids)], other.bid_mw, usual.bid_mw),
+        award_mw=np.where(is_other[period_of(inputs.reserve_offers)], other.award_mw, usual.award_mw),
+        attribution_mw=np.where(is_other[period_of(inputs.ghg_offers)], other.attribution_mw, usual.attribution_mw),
+    )
+
+
+def _marginal_offers(model: Model, values: Floats, is_held: Flags | None) -> pd.DataFrame:
+    inputs, units, settings = model.market.inputs, model.units, model.market.inputs.settings
+    steps, bids, periods = units.steps + units.idle_steps, inputs.bids, len(inputs.periods)
+
+    def partly(used_mw: Floats, width_mw: Floats, **columns: object) -> pd.DataFrame:
+        return pd.DataFrame(columns)[(used_mw > 1e-7) & (used_mw < width_mw - 1e-7)]
+
+    unit = steps.unit_period // periods
+    used_mw = np.r_[model.resources.steps.value(values), model.resources.idle_steps.value(values)]
+    offered = partly(
+        used_mw if is_held is None else np.where(is_held[unit], 0.0, used_mw),
+        steps.width_mw,
+        hour=steps.unit_period % periods + 1,
+        name=units.names[unit],
+        kind=np.where(units.is_storage[unit], "storage", "resource"),
+        location=units.names[unit],
+        mw=steps.from_mw + used_mw,
+        price=steps.price,
+    )
+    cleared_mw, sells = model.bids.cleared.value(values), (bids["sink"] == "").to_numpy()
+    cut_price = np.where(sells, -settings.surplus_cost, settings.value_of_lost_load)
+    bid = partly(
+        cleared_mw,
+        bid_widths_mw(bids),
+        hour=bids["hour"].to_numpy(int),
+        name=bids["bid"].to_numpy(object),
+        kind="bid",
+        location=np.where(sells, bids["source"], bids["sink"]),
+        mw=cleared_mw,
+        price=np.where(bids["price"].isna(), cut_price, bids["price"]),
+    )
+    short, injections, every = [], model.injections, np.arange(periods) + 1
+    for kind, columns, price in (
+        ("unserved", injections.shed + injections.overflow, settings.value_of_lost_load),
+        ("surplus", injections.surplus, -settings.surplus_cost),
+    ):
+        mw = columns.value(values).reshape(periods, -1).sum(axis=1)
+        short.append(partly(mw, mw + 1, hour=every, name=kind, kind=kind, location="", mw=mw, price=price))
+    table = pd.concat([offered, bid, *short], ignore_index=True)
+    return table.assign(mw=table["mw"].round(3))

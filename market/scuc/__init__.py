@@ -1,0 +1,1 @@
+"""Security-constrained unit commitment (SCUC): the search, and the lower bound that proves its gap."""

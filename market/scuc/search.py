@@ -1,0 +1,133 @@
+"""What a search for the commitment knows so far: its best schedule, its lower bound and its time."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from market.formulation.model import Model
+from market.losses.meter import LossMeter
+from market.lp.solver import Solution, SolverError
+from market.sced.decisions import Commitment, Dispatch, relative_gap
+from market.sced.dispatch import dispatch
+from market.scuc.loss_cuts import LossCuts
+from network.arrays import Flags, Floats
+
+WHOLE_WITHIN = 1e-5  # a commitment so near 0 or 1 is whole
+_CUT_ROUNDS = 4  # of loss cuts for one schedule; each round quarters the error
+_LARGE = 8000  # open unit-periods, from which each linear program takes seconds
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    on: Flags
+    solution: Solution
+
+
+class Search:
+    def __init__(self, model: Model, deadline: float, wanted_gap: float, progress: Callable[[str], None]) -> None:
+        self.model, self.deadline, self.wanted_gap, self._progress = model, deadline, wanted_gap, progress
+        self.columns = model.resources.on.columns.reshape(model.units.shape)
+        self.must_run, self.may_run = model.program.lower[self.columns] > 0, model.program.upper[self.columns] > 0
+        self.goes_both_ways = np.zeros(len(model.storage.unit_periods), bool)  # only there need storage's mode be whole
+        self.meter = LossMeter(model.market)
+        self.loss_cuts: LossCuts | None = None
+        self.bound = -np.inf
+        self.best: Incumbent | None = None  # by the search's own linear losses
+        self.winner: Commitment | None = None  # the cheapest by its dispatch
+        self._judged: dict[bytes, set[bytes]] = {}  # commitments, each with the storage directions that it was given
+        self.latest: Solution | None = None  # of a relaxation, to round if time runs out
+
+    @property
+    def cost(self) -> float:
+        return self.best.solution.cost if self.best else np.inf
+
+    @property
+    def gap(self) -> float:
+        return self.gap_between(self.cost, self.bound)
+
+    @property
+    def bid_value(self) -> float:
+        return float(self.model.bids.value.value(self.best.solution.values)[0]) if self.best else 0.0
+
+    def gap_between(self, cost: float, bound: float) -> float:
+        return relative_gap(cost, bound, self.bid_value) if np.isfinite(cost) else np.inf
+
+    @property
+    def choices(self) -> int:
+        return int((self.must_run != self.may_run).sum() + self.goes_both_ways.sum())
+
+    @property
+    def is_large(self) -> bool:
+        return self.choices > _LARGE
+
+    @property
+    def is_proven(self) -> bool:
+        return self.gap <= self.wanted_gap + 1e-9
+
+    def shares(self, solution: Solution) -> Floats:
+        """How far each unit is committed in each period."""
+        return solution.values[self.columns]
+
+    def restrict(self, must_run: Flags, may_run: Flags) -> None:
+        """Replace any earlier restriction."""
+        program, modes = self.model.program, self.model.storage.mode.columns
+        program.lower[self.columns], program.upper[self.columns] = must_run, may_run
+        program.lower[modes], program.upper[modes] = 0.0, 1.0
+
+    def try_out(self, on: Flags, deadline: float) -> None:
+        """Dispatch a commitment under every limit, and keep it if it is the cheapest so far."""
+        if self.winner and on.tobytes() in self._judged and (on != self.winner.on).any():
+            return
+        self.restrict(on, on)
+        try:
+            solution = self.model.solve(deadline, cutoff=self.cost)
+            for _ in range(_CUT_ROUNDS):
+                if solution.cost >= self.cost or not (self.loss_cuts and self.loss_cuts.add_at(solution)):
+                    break
+                solution = self.model.solve(deadline, cutoff=self.cost)
+        except SolverError:
+            return
+        if solution.cost < self.cost - 1e-9 * abs(solution.cost):
+            self.best = Incumbent(on, solution)
+
+    def try_changing(self, unit: int, pattern: Flags, stage: str) -> bool:
+        """Try the best schedule with another pattern for one unit. Says whether that is better."""
+        best = self.best
+        assert best
+        on = best.on.copy()
+        on[unit] = pattern
+        self.try_out(on, self.deadline)
+        if self.best is not best:
+            self.report(stage)
+        return self.best is not best
+
+    def commitment(self, on: Flags, solution: Solution) -> Commitment:
+        model, values = self.model, solution.values
+        keys = model.active.tight_keys(values)
+        return Commitment(on, model.storage.direction(values), keys, model.injection_mw(solution))
+
+    def judge(self) -> Dispatch | None:
+        """Dispatch the best schedule with its own losses, and keep it if it wins. None if that is no news."""
+        if not self.best:
+            return None
+        candidate, market = self.commitment(self.best.on, self.best.solution), self.model.market
+        known = self._judged.setdefault(candidate.on.tobytes(), set())
+        if (directions := candidate.storage_direction[self.goes_both_ways].tobytes()) in known:
+            return None
+        known.add(directions)
+        found = dispatch(market, candidate, self._progress)
+        if market.has_variable_losses:
+            # Whatever the linear losses overstate this schedule's cost by, they may overstate the bound by too.
+            self.bound -= max(self.cost - found.total_cost, 0.0)
+        if not (self.winner and self.winner.dispatch) or found.total_cost < self.winner.dispatch.total_cost:
+            self.winner = replace(candidate, dispatch=found)
+        return found
+
+    def report(self, stage: str, cost: float = np.inf, bound: float = -np.inf) -> None:
+        cost, bound = min(cost, self.cost), max(bound, self.bound)
+        standing = f"best cost {cost:,.0f}, gap {self.gap_between(cost, bound):.2%}"
+        if not np.isfinite(cost):
+            standing = f"no schedule yet, lower bound {bound:,.0f}"
+        self._progress(f"{stage}: {standing}, {max(self.deadline - time.monotonic(), 0):,.0f} s left")

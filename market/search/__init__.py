@@ -1,1 +1,0 @@
-"""The search for a commitment, and the bound that proves its gap."""

@@ -1,0 +1,95 @@
+"""The active constraints: the network limits that a program holds so far (formulation.md, eq. 25)."""
+
+import numpy as np
+import pandas as pd
+
+from market.day.assembly import Market
+from market.lp.linear import Linear
+from market.lp.program import TIE_BREAK_COST, Program, Role
+from market.lp.solver import FEASIBLE_WITHIN
+from market.security.analysis import ContingencyAnalysis
+from market.security.elements import list_elements
+from market.security.response import OpenResponse
+from market.security.rows import KEY, derive_rows, joined, no_keys
+from market.security.scenarios import Scenarios
+from network.arrays import Flags, Floats, sparse
+
+_ADDED_PER_PERIOD = 25  # overloads come in clusters, and relieving the worst of one relieves most of the rest
+_NEARLY = 0.01  # a limit with less than this share to spare is likely to bind in the next solve
+
+
+class ActiveConstraints:
+    def __init__(self, program: Program, market: Market, running: Flags, injected: Linear, awards: Linear) -> None:
+        self._program, self._market, self._injected, self._awards = program, market, injected, awards
+        self.elements, self.scenarios = list_elements(market), Scenarios(market, running)
+        self.analysis = ContingencyAnalysis(self.elements, self.scenarios)
+        self.limits = derive_rows(self.elements, self.scenarios, no_keys())[0]
+        self.response: OpenResponse | None = None  # the commitment solve gives it one
+        self.rows = np.zeros(0, int)
+        self.violation_column = np.full(self.elements.penalty.shape, -1)  # period x element
+        self.withdrawal_mw: Floats = np.zeros(0)
+        self._idle_states: Floats = np.zeros(0)  # with nothing scheduled
+
+    def withdraw(self, withdrawal_mw: Floats) -> None:
+        """Losses use up part of each limit."""
+        self.withdrawal_mw = withdrawal_mw
+        self._idle_states = self.states(np.zeros((len(withdrawal_mw), self._market.injection_count)))
+        self._set_bounds()
+
+    def states(self, injection_mw: Floats) -> Floats:
+        parts = zip(self._market.periods, injection_mw, self.withdrawal_mw, strict=True)
+        return np.array([period.state(own_mw, withdrawal_mw) for period, own_mw, withdrawal_mw in parts])
+
+    def violations_mw(self, values: Floats) -> Floats:
+        column = self.violation_column
+        return np.where((column >= 0) & (column < len(values)), values.take(column, mode="clip"), 0.0)
+
+    def add_exceeded(self, values: Floats) -> int:
+        """Add the worst of the limits that a solution exceeds. Returns their number."""
+        if self.response:
+            self.response.follow(values)
+        found = self._unknown(self.analysis.exceeded(*self._analysed(values, FEASIBLE_WITHIN)))
+        # A market with many real overloads gets them faster as its rows grow.
+        keys = found.groupby("period").head(_ADDED_PER_PERIOD + len(self.rows) // (2 * len(self._market.periods)))
+        self.add(keys)
+        return len(keys)
+
+    def add_reached(self, values: Floats) -> None:
+        """Add the limits that a solution just reaches, since the next MW would exceed them."""
+        self.add(self._unknown(self.analysis.reached(*self._analysed(values, 0.0))))
+
+    def _analysed(self, values: Floats, tolerance_mw: float) -> tuple[Floats, Floats, Floats]:
+        states = self.states(self._injected.value(values).reshape(len(self._market.periods), -1))
+        return states, self._awards.value(values), self.violations_mw(values) + tolerance_mw
+
+    def _unknown(self, keys: pd.DataFrame) -> pd.DataFrame:
+        return keys[~pd.MultiIndex.from_frame(keys[KEY]).isin(pd.MultiIndex.from_frame(self.limits.keys[KEY]))]
+
+    def add(self, keys: pd.DataFrame) -> None:
+        if keys.empty:
+            return
+        new, factors = derive_rows(self.elements, self.scenarios, keys)
+        # An element has one violation in a period, which all its cases share.
+        place = np.ravel_multi_index((new.period, new.keys["element"].to_numpy()), self.violation_column.shape)
+        first = np.unique(place[self.violation_column.flat[place] < 0])
+        added = self._program.add_variables("violation", 0.0, np.inf, self.elements.penalty.flat[first], TIE_BREAK_COST)
+        self.violation_column.flat[first] = added.columns
+        shape = len(new), len(self._program.lower)
+        violation = Linear(sparse(np.arange(len(new)), self.violation_column.flat[place], 1.0, shape))
+        body = self._injected.combined(factors) + self._awards.combined(new.award_factors) - violation
+        if self.response:
+            body += self.response.correction(new.keys, factors)
+        self.rows = np.r_[self.rows, self._program.at_most("network_limit", body, np.inf, Role.KEPT)]
+        self.limits = joined([self.limits, new])
+        self._set_bounds()
+
+    def tight_keys(self, values: Floats) -> pd.DataFrame:
+        """The limits that a solution reaches or nearly does: a good start for the next program."""
+        return self.limits.keys[self.spare_mw(values) < _NEARLY * abs(self.limits.keys["limit_mw"].to_numpy()) + 1e-3]
+
+    def spare_mw(self, values: Floats) -> Floats:
+        return (self._program.row_upper - self._program.activity(values))[self.rows]
+
+    def _set_bounds(self) -> None:
+        used_mw = self.limits.flows_mw(self._idle_states, np.zeros(len(self._awards)))
+        self._program.row_upper[self.rows] = self.limits.keys["limit_mw"].to_numpy() - used_mw

@@ -1,0 +1,126 @@
+"""From a limit's key to its row: LODFs give its weights over the state, and PTDFs its factors at the injections."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from market.day.period import ptdf
+from market.security.elements import Elements
+from market.security.scenarios import Scenarios
+from network.arrays import Flags, Floats, Ints, Sparse, sparse
+from network.screening import lodf
+from network.topology import Topology
+
+KEY = ["period", "element", "case", "direction"]
+_BLOCK = 128  # limits whose factors are held at once
+_NOISE = 1e-11  # a PTDF below this is rounding
+
+
+@dataclass(frozen=True)
+class LimitRows:
+    """Each row says: weights @ the period's state + award_factors @ awards <= limit_mw."""
+
+    keys: pd.DataFrame  # period (from 0), element, case, direction and limit_mw
+    weights: Sparse
+    award_factors: Sparse
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __getitem__(self, rows: Ints | Flags) -> "LimitRows":
+        return LimitRows(self.keys.iloc[rows].reset_index(drop=True), self.weights[rows], self.award_factors[rows])
+
+    @property
+    def period(self) -> Ints:
+        return self.keys["period"].to_numpy(int)
+
+    def charged(self, shadow_price: Floats, period: int) -> Sparse:
+        """One row of weights over a period's state: its limits, each times its shadow price."""
+        return sp.csr_array(np.where(self.period == period, shadow_price, 0.0)[None]) @ self.weights
+
+    def flows_mw(self, states: Floats, awards_mw: Floats) -> Floats:
+        """`states` has a row for each period."""
+        entries = self.weights.tocoo()
+        terms_mw = entries.data * states[self.period[entries.row], entries.col]
+        return np.bincount(entries.row, terms_mw, len(self)) + self.award_factors @ awards_mw
+
+
+def joined(parts: list[LimitRows]) -> LimitRows:
+    return LimitRows(
+        pd.concat([part.keys for part in parts], ignore_index=True),
+        sp.vstack([part.weights for part in parts], format="csr"),
+        sp.vstack([part.award_factors for part in parts], format="csr"),
+    )
+
+
+def no_keys() -> pd.DataFrame:
+    return pd.DataFrame({column: np.zeros(0, int) for column in KEY} | {"limit_mw": np.zeros(0)})
+
+
+def derive_rows(elements: Elements, scenarios: Scenarios, keys: pd.DataFrame) -> tuple[LimitRows, Sparse]:
+    """The rows, in an order of their own, and their PTDFs as row x (period x injection)."""
+    market = scenarios.market
+    width = len(market.periods) * market.injection_count
+    empty = LimitRows(no_keys(), elements.terms[:0], sp.csr_array((0, len(scenarios.offer_injection))))
+    parts, factors = [empty], [sp.csr_array((0, width))]
+    for topology in market.network.topologies:
+        # An element in a case has the same PTDFs by bus in all the periods of a topology, so they are found once.
+        own = keys.loc[keys["period"].isin(topology.periods), [*KEY, "limit_mw"]]
+        pairs, pair = np.unique(own[["element", "case"]].to_numpy(int), axis=0, return_inverse=True)
+        block, in_block = np.divmod(pair.ravel(), _BLOCK)
+        for number, first in enumerate(range(0, len(pairs), _BLOCK)):
+            weights = _after_outages(elements, scenarios, topology, pairs[first : first + _BLOCK])
+            by_bus = ptdf(topology, weights)
+            for period, rows in own.assign(at=in_block)[block == number].groupby("period"):
+                at, direction = rows.pop("at").to_numpy(), rows["direction"].to_numpy(float)[:, None]
+                signed = weights[at].multiply(direction).tocsr()
+                part, dense = _in_period(scenarios, period, rows, signed, by_bus[at] * direction)
+                row, injection = np.nonzero(abs(dense) > _NOISE)
+                column = period * market.injection_count + injection
+                parts.append(part)
+                factors.append(sparse(row, column, dense[row, injection], (len(part), width)))
+    return joined(parts), sp.vstack(factors, format="csr")
+
+
+def _after_outages(elements: Elements, scenarios: Scenarios, topology: Topology, pairs: Ints) -> Sparse:
+    """Weights over the state before the outage that give each element's value after it."""
+    weights = elements.terms[pairs[:, 0]]
+    rows, columns, values = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
+    for case in np.unique(pairs[:, 1]):
+        lost = scenarios.opened(topology, case)
+        if lost is not None and len(lost):
+            own = np.flatnonzero(pairs[:, 1] == case)
+            rows.append(own.repeat(len(lost)))
+            columns.append(np.tile(lost, len(own)))
+            values.append((weights[own][:, : elements.branches] @ lodf(topology.dc, lost)).ravel())
+    return weights + sparse(np.concatenate(rows), np.concatenate(columns), np.concatenate(values), weights.shape)
+
+
+def _in_period(
+    scenarios: Scenarios, number: int, keys: pd.DataFrame, weights: Sparse, by_bus: Floats
+) -> tuple[LimitRows, Floats]:
+    """Add what depends on the period: its reference, the pickup after a trip, and its deployed awards."""
+    market, case_of = scenarios.market, keys["case"].to_numpy()
+    period, cases = market.periods[number], market.network.cases
+    at_injections = period.shift_factors(weights, by_bus, period.injections)
+    added, award_factors = sp.csr_array(weights.shape), sp.csr_array((len(keys), len(scenarios.offer_injection)))
+    is_valid = np.ones(len(keys), bool)
+    for case in np.intersect1d(case_of, cases.moving_injections).astype(int):
+        rows, trips = np.flatnonzero(case_of == case), scenarios.trips(number, case)
+        if trips is None:
+            is_valid[rows] = False
+            continue
+        # A trip adds to the limit what its pickup causes, in proportion to the MW that trip.
+        added += sparse(rows[:, None], trips.in_state, at_injections[rows] @ trips.moves.T, weights.shape)
+        # A deployed award flows from its resource to the distributed load of that island.
+        offers = scenarios.deployed(number, case)
+        injection = scenarios.offer_injection[offers]
+        in_island = period.load.members @ period.injections.spread[injection].T
+        at_load = period.load.offsets(period.reference.rebased(by_bus[rows])) @ in_island
+        sent = (at_injections[rows][:, injection] - at_load) * scenarios.offer_share[offers]
+        award_factors += sparse(rows[:, None], offers, sent, award_factors.shape)
+    if added.nnz:
+        at_injections += (added @ period.injections.direct.T).toarray()
+    return LimitRows(keys, weights + added, award_factors)[is_valid], at_injections[is_valid]

@@ -1,0 +1,1 @@
+"""The schedule and the sensors: what Dagster's daemon does by itself."""

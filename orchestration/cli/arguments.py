@@ -1,0 +1,96 @@
+"""How a command is declared, and the arguments that several share."""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+from assets.places import held_root
+from inputs.clock import parse_day
+from inputs.errors import Fault, InputError
+from inputs.settings import read_settings
+
+DONE, FAILED, REFUSED, HELD = 0, 1, 2, 3  # exit statuses
+PARSER = ArgumentParser(
+    prog="dayahead",
+    description="Price a day-ahead electricity market. Start with `dayahead demo`.",
+    epilog="Exit status: 0 done, 2 input refused, 3 held by a failed check, 1 anything else.",
+)
+COMMANDS = PARSER.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+Argument = tuple[str, dict[str, Any]]
+Command = Callable[[Namespace], int | None]  # it returns an exit status, or None when it is done
+
+
+def command(summary: str, *arguments: Argument, under: Any = COMMANDS) -> Callable[[Command], Command]:
+    """Make a function the command of its name. Its docstring is the command's own help."""
+
+    def add(run: Command) -> Command:
+        parser = under.add_parser(run.__name__.replace("_", "-"), help=summary, description=run.__doc__)
+        for name, options in arguments:
+            parser.add_argument(name, **options)
+        parser.set_defaults(run=run)
+        return run
+
+    return add
+
+
+def argument(name: str, metavar: str | None, help: str, **options: Any) -> Argument:
+    return name, {"metavar": metavar, "help": help, **options}
+
+
+def flag(name: str, help: str) -> Argument:
+    return name, {"action": "store_true", "help": help}
+
+
+DIR = argument("dir", "DIR", "the market folder", type=Path)
+# A day stays text here: `today` has a meaning only once the market's time zone is known.
+DAY = argument("--day", "D", "operating day: 2026-07-15, today or tomorrow", required=True)
+TO = argument("--to", "D", "the last day of a range")
+REVISION = argument("--revision", "N", "the revision to look at (default: the latest)", type=int)
+LOOK_AT_HELD = flag("--held", "look at the results that a failed check is holding back")
+
+
+def hour(text: str) -> int:
+    """An hour as the tables take it. A time of day is refused: it could be the hour's start or its end."""
+    if found := re.fullmatch(r"(?:he)?\s*([0-9]{1,2})", text.strip(), re.IGNORECASE):
+        return int(found[1])
+    raise ArgumentTypeError(f"{text!r} is not an hour. Count them from 1, as in 7 or HE07.")
+
+
+def count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 1 up")
+    return int(text)
+
+
+def not_held(option: str, day: date) -> InputError:
+    return InputError(Fault(option, f"{day} is not held.", "`dayahead status` lists the held days."))
+
+
+def results_root(args: Namespace, day: date) -> Path:
+    """The folder whose database a reviewing command reads: DIR itself, or with --held that of the held day."""
+    from publication.read import published_days
+
+    held = held_root(args.dir, day)
+    if args.held and not held.is_dir():
+        raise not_held("--held", day)
+    if not args.held and held.is_dir() and day not in published_days(args.dir):
+        raise InputError(Fault("--day", f"{day} is held by a failed check.", "Add --held to look at it."))
+    return held if args.held else Path(args.dir)
+
+
+def operating_day(args: Namespace) -> date:
+    """The day that --day names in the market of DIR."""
+    return parse_day(args.day, read_settings(args.dir).time_zone)
+
+
+def operating_days(args: Namespace, time_zone: str | None = None) -> list[date]:
+    """Every day from --day to --to. Give `time_zone` where DIR holds no market yet."""
+    time_zone = time_zone or read_settings(args.dir).time_zone
+    first, last = parse_day(args.day, time_zone), parse_day(args.to or args.day, time_zone)
+    if last < first:
+        raise InputError(Fault("--to", f"{last} is before --day {first}.", "Give the earlier day first."))
+    return [first + timedelta(days=offset) for offset in range((last - first).days + 1)]

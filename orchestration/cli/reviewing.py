@@ -1,0 +1,141 @@
+"""The commands that look at prices: prices, explain, diff, report, export and review."""
+
+import json
+import sys
+from argparse import Namespace
+from datetime import date
+from pathlib import Path
+
+from inputs.errors import Fault, InputError
+from orchestration.cli import arguments
+from orchestration.cli.arguments import DAY, DIR, LOOK_AT_HELD, REVISION, argument, command, flag, hour
+from quality.posted.isos import CLOCKS
+
+
+@command(
+    "print a day's prices",
+    *(DIR, DAY, REVISION, LOOK_AT_HELD),
+    argument("--location", "L", "only this one; may be repeated", action="append", default=[]),
+    argument("--hour", "H", "only this hour, counted from 1", type=hour),
+)
+def prices(args: Namespace) -> None:
+    """Print a day's prices."""
+    from publication.display.listing import price_lines
+
+    day = arguments.operating_day(args)
+    lines = price_lines(arguments.results_root(args, day), day, args.location, args.hour, args.revision)
+    sys.stdout.writelines(f"{line}\n" for line in lines)
+
+
+@command(
+    "say why a price is what it is",
+    *(DIR, DAY, REVISION, LOOK_AT_HELD),
+    argument("--hour", "H", "the hour, counted from 1", type=hour, required=True),
+    argument("--location", "L", "a bus, a resource or a listed location", required=True),
+    flag("--json", "print every fact, unrounded, as JSON"),
+)
+def explain(args: Namespace) -> None:
+    """Take one published price apart."""
+    from publication.explain.facts import explain
+    from publication.explain.words import describe
+
+    day = arguments.operating_day(args)
+    facts = explain(arguments.results_root(args, day), day, args.hour, args.location, args.revision)
+    print(json.dumps(facts, indent=2, default=lambda moment: moment.isoformat()) if args.json else describe(facts))
+
+
+@command(
+    "show what a correction moved",
+    *(DIR, DAY, REVISION),
+    argument("--against", "N", "the one to compare it with (default: the one before)", type=int),
+)
+def diff(args: Namespace) -> None:
+    """Show what moved between two revisions of a day, and which input changed."""
+    from publication.display.diff import compare
+
+    print(compare(args.dir, arguments.operating_day(args), args.revision, args.against))
+
+
+@command(
+    "write a day's review page",
+    *(DIR, DAY, REVISION, LOOK_AT_HELD),
+    argument("--out", "FILE", "the page to write, such as day.html", type=Path, required=True),
+    flag("--data-docs", "write Great Expectations' Data Docs in its place"),
+)
+def report(args: Namespace) -> None:
+    """Write a day's review page: one HTML file that loads nothing from the network."""
+    day = arguments.operating_day(args)
+    results = arguments.results_root(args, day)
+    if args.data_docs:
+        _write_data_docs(args.dir, results, day, args.out, args.revision)
+    else:
+        from publication.display.report import write_report
+
+        write_report(args.dir, day, args.out, results if args.held else None, args.revision)
+    print(f"Wrote {args.out}.", file=sys.stderr)
+
+
+def _write_data_docs(root: Path, results: Path, day: date, out: Path, revision: int | None) -> None:
+    """Run the suites again on the results stored under `results`, against the inputs that they were priced from."""
+    from inputs.folder import read_day
+    from network.files import read_grid
+    from publication.display.out_file import whole
+    from publication.read import day_tables
+    from quality.batches import VIEWS
+    from quality.data_docs import data_docs
+
+    views = day_tables(results, day, revision, (*VIEWS, "input_files"))
+    priced_from = views["input_files"].set_index("file")["sha256"]
+    inputs = read_day(root, day)
+    for file, sha256 in inputs.file_hashes.items():
+        if priced_from.get(file) != sha256:
+            problem = f"It has changed since these results for {day} were priced, so they cannot be checked against it."
+            raise InputError(Fault(file, problem, "Run the day again, or leave out --data-docs."))
+    page = data_docs(inputs, read_grid(inputs.network_path), views)
+    with whole(root, out) as target:
+        target.write_text(page, encoding="utf-8")
+
+
+@command(
+    "write a day's prices to a file",
+    *(DIR, DAY, REVISION),
+    argument("--format", None, "the layout", type=str.lower, choices=[*CLOCKS, "csv", "parquet"], required=True),
+    argument("--out", "FILE", "a text layout may go into a .zip", type=Path, required=True),
+)
+def export(args: Namespace) -> None:
+    """Write a day's prices in the layout that an ISO posts, or as CSV or Parquet."""
+    from publication.export.write import export
+
+    notes = export(args.dir, arguments.operating_day(args), args.format, args.out, args.revision)
+    print(f"Wrote {args.out}.", *notes, sep="\n", file=sys.stderr)
+
+
+@command(
+    "load and check price files that an ISO posted",
+    argument("files", "FILE", "a posted file, or a zip of them", type=Path, nargs="+"),
+    argument("--db", "FILE", "the DuckDB file to load them into", type=Path, required=True),
+)
+def review(args: Namespace) -> int:
+    """Load day-ahead price files of MISO, NYISO, CAISO or PJM into posted_prices, and check them."""
+    from inputs.findings import Findings
+    from publication.posted import load_posted
+    from quality.posted.checks import check_posted
+    from quality.posted.files import read_posted
+
+    findings, reviewed = Findings(), []
+    for path in args.files:
+        with findings.collecting():
+            reviewed += [(posted, check_posted(posted)) for posted in read_posted(path)]
+    findings.raise_faults()
+    load_posted(args.db, reviewed)
+    for posted, checks in reviewed:
+        prices, failed = posted.prices, [check for check in checks if not check.passed]
+        print(
+            f"{posted.file}: {posted.iso.upper()}, {len(prices):,} node-hours, "
+            f"mean lmp {prices['lmp'].mean():z.6f}, mean congestion {prices['congestion'].mean():z.6f}. "
+            f"{len(checks) - len(failed)} of {len(checks)} checks passed."
+        )
+        for line in [f"{check.severity} {check.name}: {check.detail}" for check in failed] + posted.notes:
+            print(f"  {line}")
+    has_error = any(not check.passed and check.severity == "error" for _, checks in reviewed for check in checks)
+    return arguments.HELD if has_error else arguments.DONE

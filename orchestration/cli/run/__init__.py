@@ -1,0 +1,1 @@
+"""`dayahead run`: materialising days with no server."""

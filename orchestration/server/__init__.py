@@ -1,0 +1,1 @@
+"""`dayahead ui`: Dagster's programs, kept alive behind one address."""

@@ -1,0 +1,31 @@
+"""Opening a DuckDB file so that its path means what is on disk now, in a format that older DuckDB reads."""
+
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+# A file keeps the storage format that it was made with. With the default blocks, a tiny market's two days take 15 MB.
+_NEW_FILE = "STORAGE_VERSION 'v1.4.0', BLOCK_SIZE 65536"
+
+
+def literal(text: object) -> str:
+    """Text as an SQL string, for the few places where DuckDB takes no parameter."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def attach(path: Path, *, write: bool = False) -> DuckDBPyConnection:
+    """A connection of its own to the file.
+
+    `duckdb.connect(path)` would share any instance that this process has open under that path, which after a
+    publication still shows the file that was replaced.
+    """
+    db = duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
+    try:
+        mode = "READ_ONLY" if not write else "READ_WRITE" if path.exists() else _NEW_FILE
+        db.execute(f"ATTACH {literal(path.absolute())} AS market (TYPE duckdb, {mode})")
+        db.execute("USE market; SET enable_progress_bar = false")
+    except BaseException:
+        db.close()
+        raise
+    return db
