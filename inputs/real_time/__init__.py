@@ -1,0 +1,1 @@
+"""What happened on an operating day, laid over its day-ahead tables."""
