@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_HOURS = 25
+INTERVALS_PER_HOUR = 12
 _YEARS = range(1970, 2200)
 _RELATIVE_DAYS = {"yesterday": -1, "today": 0, "tomorrow": 1}
 _MONTHS = "january february march april may june july august september october november december"
@@ -67,12 +68,12 @@ def _date(year: str, month: str, day: str) -> date | None:
     return found if found.year in _YEARS else None
 
 
-def _midnight(day: date, time_zone: str) -> datetime:
+def midnight(day: date, time_zone: str) -> datetime:
     return datetime.combine(day, time(), ZoneInfo(time_zone)).astimezone(UTC)
 
 
 def hours_in(day: date, time_zone: str) -> int:
-    hours, rest = divmod(_midnight(day + timedelta(1), time_zone) - _midnight(day, time_zone), timedelta(hours=1))
+    hours, rest = divmod(midnight(day + timedelta(1), time_zone) - midnight(day, time_zone), timedelta(hours=1))
     if rest or not 23 <= hours <= MOST_HOURS:
         problem = f"In {time_zone}, {day} does not have 23, 24 or 25 whole hours."
         raise InputError(Fault("market.toml", problem, "Set time_zone to one with a fixed offset, such as UTC."))
@@ -83,5 +84,5 @@ def interval_starts(day: date, time_zone: str) -> "pd.DatetimeIndex":
     """The start of each hour of the day, in the market's time zone."""
     import pandas as pd
 
-    starts = pd.date_range(_midnight(day, time_zone), periods=hours_in(day, time_zone), freq="h")
+    starts = pd.date_range(midnight(day, time_zone), periods=hours_in(day, time_zone), freq="h")
     return starts.tz_convert(ZoneInfo(time_zone))

@@ -30,6 +30,7 @@ class Draft:
     file_hashes: dict[str, str]
     tables: dict[str, pd.DataFrame]
     unreadable: frozenset[str]  # tables of which nothing can be said, so that no name is missed in them
+    merged: dict[str, pd.DataFrame]  # the tables before their rules filled anything in, for real time to override
 
     @property
     def has_transfers(self) -> bool:
@@ -75,8 +76,9 @@ def draft_day(root: Path, day: date, findings: Findings) -> Draft:
         tables[name] = empty_frame(table).assign(daily=False) if rows is None else rows
 
     check_names(Names(tables, frozenset(unreadable)), findings)
+    merged = dict(tables)
     apply_rules(tables, unreadable, settings, hours, findings)
-    return Draft(day, settings, files, reader.file_hashes, tables, frozenset(unreadable))
+    return Draft(day, settings, files, reader.file_hashes, tables, frozenset(unreadable), merged)
 
 
 def _read_table(table: Table, files: DayFiles, reader: Reader, day: date, hours: int) -> pd.DataFrame | None:

@@ -20,6 +20,7 @@ Wording = str | Callable[[dict[str, Any]], str]  # a template over a row's colum
 class Findings:
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    period: str = "hour"  # what the `hour` column of merged rows counts, for messages
 
     def add(self, file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> None:
         self.faults.append(Fault(file, problem, remedy, row, column))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from inputs.findings import Findings
-from inputs.layout import dated_files, day_files
+from inputs.layout import dated_files, day_files, real_time_files
 from inputs.settings import SETTINGS_FILE, Settings, draft_settings
 from inputs.tables.schemas import LOOP_FLOWS, STATE_ESTIMATOR
 
@@ -27,6 +27,11 @@ def read_day(root: Path, day: date) -> "DayInputs":
 def input_files(root: Path, day: date) -> list[Path]:
     """Every file that a run of the day reads, as far as they are there. Faults are left for the run to report."""
     return input_files_by_day(Path(root), [day])[day]
+
+
+def real_time_input_files(root: Path, day: date) -> list[Path]:
+    """The tables in the day's real-time folder."""
+    return sorted(real_time_files(Path(root), day, Findings()).daily.values())
 
 
 def input_files_by_day(root: Path, days: Iterable[date]) -> dict[date, list[Path]]:

@@ -9,14 +9,14 @@ from pathlib import Path
 from inputs.clock import possible_days
 from inputs.findings import Findings
 from inputs.spelling import edit_distance, is_typo, listed, squash, words
-from inputs.tables.schemas import LOOP_FLOWS, STATE_ESTIMATOR, TABLES
+from inputs.tables.schemas import LOOP_FLOWS, REAL_TIME_TABLES, STATE_ESTIMATOR, TABLES
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet")
 NETWORK_SUFFIXES = (".m", ".json", ".raw")
 # A table in one of these formats is refused, since to pass it over would price the day without it.
 _UNREAD_SUFFIXES = ("", ".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip", ".cvs", ".pq", ".feather", ".dat")
 _FOLDERS = ("days", STATE_ESTIMATOR.name, LOOP_FLOWS.name)
-_BY_SPELLING = {squash(name): name for name in TABLES}
+REAL_TIME = "real_time"
 _NETWORK = re.compile(r"network(?:[-_ ]?([0-9].*))?", re.IGNORECASE)
 
 
@@ -43,14 +43,21 @@ def day_files(root: Path, day: date, findings: Findings) -> DayFiles:
             hint = "" if meant == "days" else " It holds a file a day, like 2026-07-08.csv."
             problem = "This name is not one of the market folder's."
             findings.add(label(root, path), problem, f"Did you mean the folder {meant}/?{hint}")
-    for path in _entries(root, folder, findings):
-        is_network = _NETWORK.match(path.stem) and path.suffix.lower() in NETWORK_SUFFIXES
-        if is_network or path.name.lower() == "market.toml":
-            remedy = f"Settings hold for all days. A network takes over as network-{day}.m, beside market.toml."
-            findings.add(label(root, path), "A day's folder holds only tables.", remedy)
+    _refuse_settings_and_networks(root, folder, findings)
     doubtful: set[str] = set() if folder.is_dir() else set(TABLES)
     standing, daily = (_tables(root, each, doubtful, findings) for each in (root, folder))
     return DayFiles(_network(root, day, findings), standing, daily, doubtful)
+
+
+def real_time_files(root: Path, day: date, findings: Findings) -> DayFiles:
+    """The tables of the day's real-time folder, as `daily`."""
+    folder = root / REAL_TIME / day.isoformat()
+    if not folder.is_dir():
+        problem = "There is no such folder, so the day's real time is not ready."
+        findings.add(f"{REAL_TIME}/{day}", problem, _how_to_add_day(root, day, REAL_TIME))
+    _refuse_settings_and_networks(root, folder, findings)
+    doubtful: set[str] = set() if folder.is_dir() else set(REAL_TIME_TABLES)
+    return DayFiles(None, {}, _tables(root, folder, doubtful, findings, REAL_TIME_TABLES), doubtful)
 
 
 def dated_files(root: Path, folder: str, days: Collection[date], findings: Findings) -> dict[date, Path]:
@@ -79,26 +86,39 @@ def _entries(root: Path, folder: Path, findings: Findings) -> list[Path]:
         return []
 
 
-def _how_to_add_day(root: Path, day: date) -> str:
-    names = [path.name for path in _entries(root, root / "days", Findings()) if path.is_dir()]
+def _refuse_settings_and_networks(root: Path, folder: Path, findings: Findings) -> None:
+    for path in _entries(root, folder, findings):
+        is_network = _NETWORK.match(path.stem) and path.suffix.lower() in NETWORK_SUFFIXES
+        if is_network or path.name.lower() == "market.toml":
+            remedy = f"Settings hold for all days. A network takes over as network-{folder.name}.m, beside market.toml."
+            findings.add(label(root, path), "A day's folder holds only tables.", remedy)
+
+
+def _how_to_add_day(root: Path, day: date, parent: str = "days") -> str:
+    for path in _entries(root, root, Findings()):
+        if path.name != parent and squash(path.name) == squash(parent) and (path / day.isoformat()).is_dir():
+            return f"Rename {label(root, path)}/ to {parent}/."
+    names = [path.name for path in _entries(root, root / parent, Findings()) if path.is_dir()]
     if misnamed := [name for name in names if day in possible_days(name)]:
-        return f"Rename days/{misnamed[0]} to days/{day}."
+        return f"Rename {parent}/{misnamed[0]} to {parent}/{day}."
     days = [name for name in names if re.fullmatch(r"\d{4}-\d\d-\d\d", name)]
     there = f" The folders there run from {days[0]} to {days[-1]}." if days else ""
     return f"Make it, and put the day's tables in it.{there}"
 
 
-def _tables(root: Path, folder: Path, doubtful: set[str], findings: Findings) -> dict[str, Path]:
+def _tables(
+    root: Path, folder: Path, doubtful: set[str], findings: Findings, names: Collection[str] = TABLES
+) -> dict[str, Path]:
     found: dict[str, list[Path]] = {}
-    others = []
+    others, by_spelling = [], {squash(name): name for name in names}
     for path in _entries(root, folder, findings):
         if not path.is_dir() and path.suffix.lower() in (*TABLE_SUFFIXES, *_UNREAD_SUFFIXES):
-            if table := _BY_SPELLING.get(squash(path.stem)):
+            if table := by_spelling.get(squash(path.stem)):
                 found.setdefault(table, []).append(path)
             elif path.suffix.lower() in TABLE_SUFFIXES or path.suffix.lower() in (".gz", ".zip", ".xls", ".ods"):
                 others.append(path)
     for path in others:
-        if meant := _intended_table(path.stem, set(found)):
+        if meant := _intended_table(path.stem, set(found), names):
             suffix = path.suffix if path.suffix.lower() in TABLE_SUFFIXES else ".csv"
             remedy = f"Did you mean {meant}{suffix}? If the file is your own, move it or give it a name unlike ours."
             findings.add(label(root, path), "No table has this name.", remedy)
@@ -110,16 +130,16 @@ def _tables(root: Path, folder: Path, doubtful: set[str], findings: Findings) ->
     return tables
 
 
-def _intended_table(stem: str, present: set[str]) -> str | None:
+def _intended_table(stem: str, present: set[str], names: Collection[str]) -> str | None:
     """The table that a file was probably meant to be. `offers (old)` may stand beside `offers`, not in its place."""
     typed = "_".join(words(stem))
-    contained = [name for name in TABLES if re.search(rf"(^|_){name.removesuffix('s')}s?(_|\d|$)", typed)]
-    if typos := [name for name in TABLES if is_typo(stem, name)]:
+    contained = [name for name in names if re.search(rf"(^|_){name.removesuffix('s')}s?(_|\d|$)", typed)]
+    if typos := [name for name in names if is_typo(stem, name)]:
         return min(typos, key=lambda name: edit_distance(stem, name))
     if contained:
         meant = max(contained, key=len)
         return None if meant in present else meant
-    shortened = [name for name in TABLES if name not in present and len(typed) > 3 and typed.removesuffix("s") in name]
+    shortened = [name for name in names if name not in present and len(typed) > 3 and typed.removesuffix("s") in name]
     return shortened[0] if shortened else None
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from inputs.cells.frame import read_frame
-from inputs.clock import hours_in
+from inputs.clock import INTERVALS_PER_HOUR, hours_in
 from inputs.findings import Findings
 from inputs.layout import label
 from inputs.limits import read_bytes
@@ -42,4 +42,10 @@ class Reader:
             problem = f"There is no hour {{hour}}: {day} has {hours} hours in {self.settings.time_zone}."
             self.findings.refuse(rows[late], "hour", problem, f"Number them from 1 to {hours}, with no gap.")
             rows.loc[late, ["hour", "faulty"]] = hours, True
+        if table.has_intervals:
+            intervals = hours * INTERVALS_PER_HOUR
+            late = rows["interval"] > intervals
+            problem = f"There is no interval {{interval}}: {day} has {intervals} in {self.settings.time_zone}."
+            self.findings.refuse(rows[late], "interval", problem, f"Number them from 1 to {intervals}, with no gap.")
+            rows.loc[late, ["interval", "faulty"]] = intervals, True
         return rows

@@ -12,7 +12,7 @@ from inputs.settings import SETTINGS_FILE, Settings
 from inputs.settings.values import REFERENCES
 from inputs.spelling import listed, quoted, suggestion
 from inputs.tables.model import Column
-from inputs.tables.schemas import TABLES
+from inputs.tables.schemas import REAL_TIME_TABLES, TABLES
 
 # The table and column that declare each kind of name. The network declares buses and branches.
 _DECLARED_IN = {
@@ -75,11 +75,13 @@ class Names:
         return names - {""}
 
 
-def check_references(inputs: DayInputs, bus_names: Iterable[str], branch_names: Iterable[str]) -> None:
+def check_references(
+    inputs: DayInputs, bus_names: Iterable[str], branch_names: Iterable[str], **real_time_tables: pd.DataFrame
+) -> None:
     """Raises InputError with every name that does not fit the network."""
     findings = Findings()
     network = {"bus": list(bus_names), "branch": list(branch_names)}
-    names = Names({name: getattr(inputs, name) for name in TABLES}, network=network)
+    names = Names({name: getattr(inputs, name) for name in TABLES} | real_time_tables, network=network)
     check_against_network(names, inputs.settings, inputs.has_transfers, findings)
     findings.raise_faults()
 
@@ -101,10 +103,10 @@ def check_against_network(names: Names, settings: Settings, has_transfers: bool,
 
 def check_names(names: Names, findings: Findings) -> None:
     known = {refers_to: names.known(refers_to) for refers_to in _MESSAGES}
-    for table in TABLES.values():
-        for column in table.columns:
+    for name, rows in names.tables.items():
+        for column in REAL_TIME_TABLES[name].columns:
             if (among := known.get(column.refers_to)) is not None:
-                _refuse_unknown(names.tables[table.name], column, among, findings)
+                _refuse_unknown(rows, column, among, findings)
 
 
 def _refuse_unknown(rows: pd.DataFrame, column: Column, known: set[str], findings: Findings) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date, datetime, timedelta
 from importlib.metadata import version
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 
 import pandas as pd
@@ -112,6 +112,7 @@ def _record(
     inputs: DayInputs, priced: PricedDay, verdict: Verdict, provenance: Provenance, reason: str
 ) -> dict[str, object]:
     settings = {key: value for key, value in asdict(inputs.settings).items() if key not in _PRIVATE_SETTINGS}
+    settings = {key: None if value == inf else value for key, value in settings.items()}  # JSON has no infinity
     return {
         "published_at": provenance.now,
         "deadline": provenance.deadline,

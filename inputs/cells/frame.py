@@ -8,13 +8,15 @@ import pandas as pd
 
 from inputs.cells.body import Body
 from inputs.cells.header import Field, find_header, header_score, read_header
+from inputs.cells.timestamps import read_periods
 from inputs.cells.values import Values, read_values
+from inputs.clock import INTERVALS_PER_HOUR
 from inputs.findings import Findings
 from inputs.limits import HOURLY_ROWS, MAX_ROWS, check_limit
 from inputs.settings import Settings
 from inputs.sheets import read_sheets
 from inputs.spelling import listed, quoted
-from inputs.tables.model import Column, Table
+from inputs.tables.model import EVERY_HOUR, Column, Table
 
 
 def empty_frame(table: Table) -> pd.DataFrame:
@@ -42,6 +44,7 @@ def read_frame(data: bytes, file: str, table: Table, day: date, settings: Settin
     # Cells that have slid into other columns, or a column that is not read, would give misleading faults.
     slid = np.isin(rows + 1, [fault.row or 0 for fault in findings.faults[before:]])
     read = read_values(body, rows, settings.decimal_mark)
+    read |= read_periods(body, rows, read, table, day, settings.time_zone)
 
     faulty = np.logical_or.reduce([slid, *(values.faulty for values in read.values())])
     for field, values in read.items():
@@ -51,7 +54,9 @@ def read_frame(data: bytes, file: str, table: Table, day: date, settings: Settin
     if any(field.hour for field in fields):
         frame = _one_row_an_hour(table, body, read, rows, faulty)
     else:
-        frame = _frame(table, {field.column.name: read[field].values for field in fields}, file, rows, faulty)
+        frame = _frame(table, {field.column.name: each.values for field, each in read.items()}, file, rows, faulty)
+    if table.has_intervals:
+        _settle_hour_and_interval(frame, findings)
     # A misspelt column might be what tells the rows apart.
     if not header_is_faulty or {field.column.name for field in fields}.issuperset(table.identity):
         _refuse_duplicates(table, frame, findings)
@@ -101,6 +106,16 @@ def _one_row_an_hour(
             body.refuse(rows[gap], column.name, "It is empty in hour {hour}.", remedy, hour=hour[gap])
             faulty |= gap
     return _frame(table, given | {"hour": hour}, body.file, rows, faulty)
+
+
+def _settle_hour_and_interval(frame: pd.DataFrame, findings: Findings) -> None:
+    """A row with both keeps only its interval, which must lie in its hour."""
+    has_both = (frame["hour"] != EVERY_HOUR) & (frame["interval"] > 0)
+    apart = has_both & ((frame["interval"] - 1) // INTERVALS_PER_HOUR + 1 != frame["hour"])
+    remedy = "Intervals are counted from midnight, not within the hour: hour 2 has 13 to 24."
+    findings.refuse(frame[apart], "interval", "Interval {interval} is not in hour {hour}.", remedy)
+    frame["faulty"] |= apart
+    frame.loc[has_both, "hour"] = EVERY_HOUR
 
 
 def _refuse_duplicates(table: Table, frame: pd.DataFrame, findings: Findings) -> None:

@@ -12,7 +12,7 @@ from inputs.errors import Fault, InputError
 from inputs.findings import Findings
 from inputs.sheets.sheet import HEADER_ROWS, Sheet
 from inputs.spelling import listed, quoted, squash
-from inputs.tables.model import Column, Table
+from inputs.tables.model import TIMESTAMPS, Column, Table
 
 _WITH_UNIT = re.compile(r"(.+?) ?[(\[](.+)[)\]]")
 _VALUE_AND_HOUR = re.compile(r"(.+?)[ _-]+((?:he|h|hr|hour)[ _]?[0-9]+)", re.IGNORECASE)
@@ -65,6 +65,11 @@ def read_header(cells: Sequence[str], table: Table, file: str, row: int, finding
     if table.hourly:
         fields += _hour_fields(unknown, table, present, file, row)
         present |= {name for field in fields if field.hour for name in (field.column.name, "hour")}
+        # Beside the numbers of the table's shortest periods, a timestamp is only there for the reader.
+        if ("interval" if table.has_intervals else "hour") not in present:
+            fields += _timestamp_fields(unknown)
+        if any(field.column.kind in ("interval", "timestamp") for field in fields):
+            present |= {"hour", "interval"}
 
     columns, taken, ignored = {column.name: column for column in table.columns}, {field.place for field in fields}, []
     for place, cell in unknown:
@@ -102,6 +107,11 @@ def _column_named(cell: str, table: Table) -> Column | None:
         if column.kind == "hour" and typed in ("he", "hourending"):
             return column
     return None
+
+
+def _timestamp_fields(unknown: list[tuple[int, str]]) -> list[Field]:
+    columns = {squash(column.name): column for column in TIMESTAMPS}
+    return [Field(place, column.name, column) for place, cell in unknown if (column := columns.get(squash(cell)))]
 
 
 def _hour_fields(unknown: list[tuple[int, str]], table: Table, present: set[str], file: str, row: int) -> list[Field]:

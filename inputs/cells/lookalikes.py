@@ -10,7 +10,8 @@ from inputs.tables.schemas import TABLES
 _FILLERS = {"mw", "mwh", "kw", "kwh", "gw", "gwh", "h", "hr", "hrs", "hours", "usd", "per", "is", "rate", "time", "pct"}
 # What other tools and the ISOs call our columns.
 _OTHER_NAMES = {
-    "hour": "hb hourbeginning hourstarting period interval time timestamp datetime intervalstart snapshot",
+    "hour": "hb hourbeginning hourstarting period interval time timestamp datetime intervalstart intervalend snapshot",
+    "interval": "period time timestamp datetime snapshot quarter minute",
     "location": "bus node pnode",
     "min_mw": "pmin ecomin pminpu lsl lowerlimit minoutput minpower mingen minload",
     "max_mw": "pmax ecomax pmaxpu pnom hsl capacity upperlimit limit maxoutput maxpower available availability",

@@ -11,6 +11,7 @@ from inputs.cells.numbers import Readings, decimal_mark, read_numbers
 from inputs.cells.words import SPREADSHEET_ERROR, Unreadable, read_word
 from inputs.sheets.sheet import UNCALCULATED
 from inputs.spelling import quoted
+from inputs.tables.model import Column
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -29,8 +30,11 @@ def read_values(body: Body, rows: np.ndarray, declared_mark: str | None) -> dict
     readings = {field: read_numbers(body.sheet, field.place, rows, field.column.unit) for field in numeric}
     mark = decimal_mark(list(readings.values()), body.sheet.decimal_mark, declared_mark)
     return {
-        field: _numbers(body, rows, field, readings[field], mark) if field in readings else _words(body, rows, field)
+        field: _numbers(body, rows, field, readings[field], mark)
+        if field in readings
+        else read_words(body, rows, field)
         for field in body.fields
+        if field.column.kind != "timestamp"
     }
 
 
@@ -65,15 +69,17 @@ def _numbers(body: Body, rows: np.ndarray, field: Field, readings: Readings, mar
     return Values(np.where(filled & ~faulty, values, float(column.blank)), filled, faulty)
 
 
-def _words(body: Body, rows: np.ndarray, field: Field) -> Values:
-    """Names, keywords, flags or hours. Each distinct text is read once."""
+def read_words(
+    body: Body, rows: np.ndarray, field: Field, read: Callable[[str, Column], str | float] = read_word
+) -> Values:
+    """Names, keywords, flags, hours or times. Each distinct text is read once."""
     distinct = body.sheet.columns[field.place].take(rows).dictionary_encode()
     texts, codes = distinct.dictionary.to_pylist(), distinct.indices.to_numpy()
     values: np.ndarray = np.full(len(texts), field.column.blank, field.column.dtype)
     filled, faulty, causes = np.ones(len(texts), bool), np.zeros(len(texts), bool), {}
     for code, text in enumerate(texts):
         try:
-            value = read_word(text, field.column) if text else ""
+            value = read(text, field.column) if text else ""
         except Unreadable as error:
             faulty[code], causes[text] = True, error.args
             continue

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from inputs.clock import MOST_HOURS
+from inputs.clock import INTERVALS_PER_HOUR, MOST_HOURS
 from inputs.limits import MAX_NAME_LENGTH
 from inputs.spelling import FLAGS, clean_name, listed, matching_keyword, suggestion
 from inputs.tables.model import Column
@@ -21,6 +21,8 @@ class Unreadable(Exception):
 def read_word(text: str, column: Column) -> str | float:
     if column.kind == "hour":
         return _hour(text)
+    if column.kind == "interval":
+        return _interval(text)
     if column.kind == "flag":
         return _flag(text)
     if column.kind == "keyword":
@@ -41,6 +43,14 @@ def _hour(text: str) -> int:
     if hour is None or not 1 <= hour <= MOST_HOURS:
         raise Unreadable("is not an hour.", "Count the day's hours from 1, as 7 or HE07: hour 1 begins at midnight.")
     return hour
+
+
+def _interval(text: str) -> int:
+    match = re.fullmatch(r"([0-9]{1,4})(?:[.,]0+)?", clean_name(unicodedata.normalize("NFKC", text)))
+    if not match or not 1 <= int(match[1]) <= MOST_HOURS * INTERVALS_PER_HOUR:
+        remedy = "Count the day's five-minute intervals from 1, or head a column of times interval_start."
+        raise Unreadable("is not an interval.", remedy)
+    return int(match[1])
 
 
 def _flag(text: str) -> float:

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from inputs.clock import INTERVALS_PER_HOUR
 from inputs.day import DayInputs
 
-INTERVALS_PER_HOUR = 12
+__all__ = ["INTERVALS_PER_HOUR", "INTERVALS_PER_QUARTER", "RealTimeInputs"]
+
 INTERVALS_PER_QUARTER = 3
 
 

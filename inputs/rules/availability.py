@@ -38,10 +38,10 @@ def complete_availability(given: pd.DataFrame, resources: pd.DataFrame, hours: i
     crossed = rows["min_mw"] > rows["max_mw"]
     outage = (rows["max_mw"] == 0) & (max_from > commitment_from)
     stopped = crossed & (max_from > min_from) & (rows["max_mw"] >= 0) & ((rows["commitment"] == "economic") | outage)
-    remark = "{resource} is off in hour {hour}: max_mw is below its min_mw."
+    remark = f"{{resource}} is off in {findings.period} {{hour}}: max_mw is below its min_mw."
     findings.remark(rows[stopped & (rows["max_mw"] > 0)], remark)
     rows.loc[stopped, "commitment"] = "off"
-    problem = "In hour {hour}, {resource} has min_mw {min_mw} above max_mw {max_mw}."
+    problem = f"In {findings.period} {{hour}}, {{resource}} has min_mw {{min_mw}} above max_mw {{max_mw}}."
     remedy = "Correct one, or set commitment to off."
     findings.refuse(rows[crossed & (rows["commitment"] != "off")], None, problem, remedy)
     rows["min_mw"] = np.minimum(rows["min_mw"], rows["max_mw"])

@@ -17,6 +17,8 @@ def checked_resources(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         findings.remark(rows[rows[column] < rows["min_mw"]], remark)
     frozen = (rows[["ramp_up_mw", "ramp_down_mw"]] == 0).any(axis=1) & (rows["max_mw"] > rows["min_mw"])
     findings.remark(rows[frozen], "{resource} has a ramp of 0, which holds its output. An empty cell is no limit.")
+    slow = rows[rows["ten_minute_start"] & ~rows["fast_start"]]
+    findings.remark(slow, "{resource} is not fast_start, so ten_minute_start does nothing.")
     is_fraction = rows["max_starts"] != np.floor(rows["max_starts"])
     problem = "{resource} has max_starts {max_starts}."
     findings.refuse(rows[is_fraction], "max_starts", problem, "Give a whole number, or leave it empty for no limit.")

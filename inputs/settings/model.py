@@ -2,14 +2,20 @@
 
 from dataclasses import MISSING, dataclass, field
 from datetime import time
+from math import inf
 from typing import Any
 
 from inputs.settings import values
 from inputs.settings.values import keyword, number
 
 _PRESET_KEYS = ("time_zone", "reference", "losses", "loss_fallback", "external_losses", "fast_start")
+_REAL_TIME_PRESETS: dict[str, dict[str, Any]] = {
+    "miso": {"rt_lookahead_min": 0},
+    "nyiso": {"ramp_relaxation": True, "compensable_overgeneration": 0.03},
+    "caiso": {"fifteen_minute_settlement": True},
+}
 PRESETS: dict[str, dict[str, Any]] = {
-    rules: dict(zip(_PRESET_KEYS, defaults, strict=True))
+    rules: dict(zip(_PRESET_KEYS, defaults, strict=True)) | _REAL_TIME_PRESETS[rules]
     for rules, defaults in {
         "miso": ("Etc/GMT+5", "load", "ac", "dc", "ignored", True),
         "nyiso": ("America/New_York", "slack", "ac", "dc", "tie_weighted", True),
@@ -46,6 +52,13 @@ class Settings:
     initial_state: str = _key(keyword("previous_day", "inputs"), "previous_day")
     mip_gap: float = _key(number(0, 1), 0.005)
     time_limit_s: float = _key(number(0, 1e7), 1200.0)
+
+    rt_lookahead_min: int = _key(values.minutes(5, 240), 60)
+    rt_commitment_lookahead_min: int = _key(values.minutes(15, 480), 150)
+    ramp_relaxation: bool = _key(values.flag, False)
+    ramp_relaxation_cost: float = _key(number(0.01, 1e7), 500.0)
+    fifteen_minute_settlement: bool = _key(values.flag, False)
+    compensable_overgeneration: float = _key(values.share_or_no_cap, inf)
 
     run_at: time = _key(values.time_of_day, time(10, 30))
     publish_by: time = _key(values.time_of_day, time(13, 30))

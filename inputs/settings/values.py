@@ -53,6 +53,24 @@ def number(low: float, high: float, whole: bool = False) -> Reader:
     return read
 
 
+def minutes(step: int, most: int) -> Reader:
+    def read(value: object) -> int:
+        if re.fullmatch(r"[0-9]{1,4}(\.0*)?", str(value).strip()) and float(str(value)) in range(0, most + 1, step):
+            return int(float(str(value)))
+        raise ValueError(f"Give minutes from 0 to {most}, in steps of {step}.")
+
+    return read
+
+
+def share_or_no_cap(value: object) -> object:
+    if str(value).strip().lower() in ("inf", "none", "no cap"):
+        return math.inf
+    try:
+        return number(0, 1)(value)
+    except ValueError:
+        raise ValueError('Give a share of max_mw from 0 to 1, or "none" for no cap.') from None
+
+
 def reference(value: object) -> str:
     name = text(value)
     spelt = re.sub(r"[ -]", "_", name.lower())

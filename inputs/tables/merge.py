@@ -52,7 +52,7 @@ def expand_hours(table: Table, rows: pd.DataFrame, hours: int, findings: Finding
 
 def refuse_missing_hours(table: Table, rows: pd.DataFrame, hours: int, findings: Findings) -> None:
     """Each key of the result of `expand_hours` must have every hour."""
-    key = group_numbers(rows, table.key)
+    key, period = group_numbers(rows, table.key), findings.period
     short = rows[np.bincount(key)[key] < hours]
     if short.empty:
         return
@@ -60,8 +60,8 @@ def refuse_missing_hours(table: Table, rows: pd.DataFrame, hours: int, findings:
         file=("file", "last"), row=("row", "last"), faulty=("faulty", "any"), given=("hour", set)
     )
     gaps["missing"] = [listed(sorted({*range(1, hours + 1)} - given)) for given in gaps["given"]]
-    remedy = f"The day has {hours} hours. Give each a row, or add a row with no hour to stand behind them."
-    findings.refuse(gaps, "hour", lambda row: f"{_key(table, row)} has no row for hour {row['missing']}.", remedy)
+    remedy = f"The day has {hours} {period}s. Give each a row, or add a row with no {period} to stand behind them."
+    findings.refuse(gaps, period, lambda row: f"{_key(table, row)} has no row for {period} {row['missing']}.", remedy)
 
 
 def refuse_24_hours(table: Table, rows: pd.DataFrame, findings: Findings) -> None:

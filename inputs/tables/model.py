@@ -12,7 +12,7 @@ EVERY_HOUR = 0  # the `hour` of an hourless row, until it is repeated for each h
 @dataclass(frozen=True)
 class Column:
     name: str
-    kind: Literal["name", "names", "keyword", "flag", "number", "hour"]
+    kind: Literal["name", "names", "keyword", "flag", "number", "hour", "interval", "timestamp"]
     default: str | float | None = None  # what an empty cell stands for; None if it may not be empty
     refers_to: str = ""  # the kind of name that it must be, which inputs/references.py checks
     choices: tuple[str, ...] = ()
@@ -30,7 +30,7 @@ class Column:
 
     @property
     def dtype(self) -> type:
-        return object if self.is_text else int if self.kind == "hour" else float
+        return object if self.is_text else int if self.kind in ("hour", "interval") else float
 
     @property
     def blank(self) -> str | float:
@@ -65,12 +65,19 @@ class Table:
         return HOUR in self.columns
 
     @property
+    def has_intervals(self) -> bool:
+        return INTERVAL in self.columns
+
+    @property
     def identity(self) -> list[str]:
         """The columns that no two rows of a file may share. Rows are sorted by them."""
-        return [*self.key, *["hour"] * self.hourly, *self.within_key]
+        return [*self.key, *["hour"] * self.hourly, *["interval"] * self.has_intervals, *self.within_key]
 
 
 HOUR = Column("hour", "hour", EVERY_HOUR)
+INTERVAL = Column("interval", "interval", 0)  # 0 in a row for a whole hour or day
+# Either may stand in a file in place of those two. No frame has them.
+TIMESTAMPS = Column("interval_start", "timestamp", math.nan), Column("interval_end", "timestamp", math.nan)
 
 
 def name(column: str, refers_to: str = "") -> Column:

@@ -1,8 +1,9 @@
 """Every table, declared once. Reading, merging and the checks of names all follow from these."""
 
+from dataclasses import replace
 from math import inf, nan
 
-from inputs.tables.model import HOUR, Column, Table, flag, keyword, name, number
+from inputs.tables.model import HOUR, INTERVAL, Column, Table, flag, keyword, name, number
 
 _RESOURCE = name("resource", "resource")
 _PARTICIPANT = name("participant").optional()
@@ -38,6 +39,7 @@ _RESOURCES = (
     _PARTICIPANT,
     number("max_energy_mwh", "MWh", 0).optional(inf),
     number("max_starts", "starts", 0).optional(inf),
+    flag("ten_minute_start", False),
 )
 _STORAGE = (
     _RESOURCE,
@@ -162,3 +164,27 @@ TABLES = {
 # Measurements: a folder of this name, with a file a day.
 STATE_ESTIMATOR = Table("state_estimator", (name("bus"), HOUR, number("load_mw", "MW")), across=("load_mw",))
 LOOP_FLOWS = Table("loop_flows", (name("source"), name("sink"), HOUR, _MW), key_length=2, across=("mw",))
+
+
+def _in_real_time(table: Table) -> Table:
+    """`interval` may stand wherever `hour` may, and in two more tables an empty cell keeps what it was day-ahead."""
+    columns = (*table.columns, INTERVAL) if table.hourly else table.columns
+    if table.name == "controlled_flows":
+        columns = (*columns, number("measured_mw", "MW").optional())
+    if table.name in ("buses", "controlled_flows"):
+        columns = tuple(replace(each, default=nan) if each.kind in ("flag", "number") else each for each in columns)
+        table = replace(table, by_cell=True)
+    return replace(table, columns=columns, required=table.name == "demand")
+
+
+_PATH = (name("source", "location"), name("sink", "location"))
+# What a folder of real_time/ may hold.
+REAL_TIME_TABLES = {
+    table.name: _in_real_time(table)
+    for table in (
+        *TABLES.values(),
+        Table("meters", (_RESOURCE, _MW, HOUR), across=("mw",)),
+        Table("loop_flows", (*_PATH, _MW, HOUR), key_length=2, across=("mw",)),
+        Table("mirrors", (name("bid"), name("area", "area"))),
+    )
+}
