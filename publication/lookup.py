@@ -38,6 +38,15 @@ class Revision:
     record: Row  # its row of `publications`
     settings: Row
 
+    @property
+    def is_real_time(self) -> bool:
+        return "day_ahead_revision" in self.record
+
+    @property
+    def period(self) -> str:
+        """What the `hour` of its stored rows counts."""
+        return "interval" if self.is_real_time else "hour"
+
     def execute(self, query: str, **parameters: object) -> DuckDBPyConnection:
         """Run a query that picks its rows by `THIS`."""
         return self.db.execute(query, {"day": self.day, "revision": self.number} | parameters)
@@ -54,7 +63,8 @@ class Revision:
     def check_hour(self, hour: int) -> None:
         [(hours,)] = self.execute(f"SELECT count(*) FROM stored.hours WHERE {THIS}").fetchall()
         if not 1 <= hour <= hours:
-            raise InputError(Fault("--hour", f"{self.day} has no hour {hour}.", f"Its hours are 1 to {hours}."))
+            problem, remedy = f"{self.day} has no {self.period} {hour}.", f"Its {self.period}s are 1 to {hours}."
+            raise InputError(Fault(f"--{self.period}", problem, remedy))
 
     def location(self, typed: str) -> Row:
         """What is known of a location. Letter case counts only where it tells two apart."""
@@ -78,7 +88,10 @@ def find_revision(db: DuckDBPyConnection, day: date, number: int | None = None) 
     if not found:
         days = days_in(db)
         known = f"The first published day is {days[0]} and the last is {days[-1]}. " if days else ""
-        raise InputError(Fault("--day", f"{day} has not been published.", f"{known}`dayahead run` prices a day."))
+        is_real_time = db.execute("SELECT current_database()").fetchall() == [("real_time",)]
+        where, option = (" in real time", " --market real-time") if is_real_time else ("", "")
+        problem = f"{day} has not been published{where}."
+        raise InputError(Fault("--day", problem, f"{known}`dayahead run{option}` prices a day."))
     number = max(found) if number is None else number
     if number not in found:
         raise InputError(Fault(str(day), f"There is no revision {number}.", f"The latest is {max(found)}."))

@@ -13,13 +13,14 @@ import pandas as pd
 
 from inputs.day import DayInputs
 from inputs.spelling import listed
+from market.real_time.frames import RealTimeDay
 from market.results import PricedDay
 from publication.errors import NotChecked
 from publication.read import Publication, changed_files, publications
 from publication.store import database_path, reading
 from publication.store.replacement import exclusive
 from publication.store.revisions import adding_revision
-from publication.store.rows import day_rows, insert
+from publication.store.rows import day_rows, insert, real_time_rows
 from quality.verdict import Verdict, digest
 
 # A webhook's address is often its password, and the database is handed around.
@@ -34,6 +35,7 @@ class Provenance:
     previous_revision: int | None  # the revision of the day before that this day began from
     deadline: datetime
     now: datetime
+    day_ahead_revision: int | None = None  # against which a real-time day is settled
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Published:
 def publish(
     root: Path,
     inputs: DayInputs,
-    priced: PricedDay,
+    priced: PricedDay | RealTimeDay,
     verdict: Verdict,
     provenance: Provenance,
     *,
@@ -60,22 +62,26 @@ def publish(
     `released` publishes a day whose checks failed, and needs a reason.
     """
     _verify(inputs.day, priced, verdict, reason, released)
-    path = database_path(root)
+    path, real_time = database_path(root), isinstance(priced, RealTimeDay)
     with exclusive(path):
-        latest = next(iter(publications(root, inputs.day)), None)
+        latest = next(iter(publications(root, inputs.day, real_time)), None)
         if latest and _is_repeat(root, latest, verdict, provenance):
             return Published(latest.revision, changed=False, on_time=latest.on_time)
+        if isinstance(priced, RealTimeDay):
+            frames, priced = real_time_rows(inputs, priced, verdict), priced.five_minute
+        else:
+            frames = day_rows(inputs, priced, verdict)
         record = _record(inputs, priced, verdict, provenance, reason or _default_reason(latest, provenance))
-        frames = day_rows(inputs, priced, verdict) | {
+        frames |= {
             "publications": pd.DataFrame([record]),
             "input_files": pd.DataFrame(sorted(provenance.file_hashes.items()), columns=["file", "sha256"]),
         }
-        with adding_revision(path, inputs.day) as (db, revision):
-            insert(db, inputs.day, revision, frames)
+        with adding_revision(path, inputs.day, real_time) as (db, revision):
+            insert(db, inputs.day, revision, frames, real_time)
     return Published(revision, changed=True, on_time=bool(record["on_time"]))
 
 
-def _verify(day: date, priced: PricedDay, verdict: Verdict, reason: str | None, released: bool) -> None:
+def _verify(day: date, priced: PricedDay | RealTimeDay, verdict: Verdict, reason: str | None, released: bool) -> None:
     if not verdict.checks or digest(priced) != verdict.digest:
         raise NotChecked(f"These results for {day} are not the ones that were checked. Run the whole day again.")
     if not verdict.passed and not released:
@@ -87,10 +93,12 @@ def _verify(day: date, priced: PricedDay, verdict: Verdict, reason: str | None, 
 def _is_repeat(root: Path, latest: Publication, verdict: Verdict, provenance: Provenance) -> bool:
     if latest.results_hash != verdict.digest or latest.file_hashes != provenance.file_hashes:
         return False
+    if latest.day_ahead_revision != provenance.day_ahead_revision:
+        return False
     if latest.previous_revision == provenance.previous_revision:
         return True
     # A correction of the day before is a new input only if it ends in another state.
-    with reading(root) as db:
+    with reading(root, real_time=latest.day_ahead_revision is not None) as db:
         states = db.execute(
             "SELECT end_state_hash FROM stored.publications WHERE operating_day = ? AND revision IN (?, ?)",
             [latest.operating_day - timedelta(days=1), latest.previous_revision, provenance.previous_revision],
@@ -101,6 +109,8 @@ def _is_repeat(root: Path, latest: Publication, verdict: Verdict, provenance: Pr
 def _default_reason(latest: Publication | None, provenance: Provenance) -> str:
     if latest is None:
         return "First publication"
+    if latest.day_ahead_revision != provenance.day_ahead_revision:
+        return f"The day-ahead market has revision {provenance.day_ahead_revision}"
     if files := changed_files(latest.file_hashes, provenance.file_hashes):
         return f"Inputs changed: {listed(files, 'and', most=3)}"
     if latest.previous_revision != provenance.previous_revision:
@@ -125,6 +135,7 @@ def _record(
         "input_hash": _sha256(json.dumps(sorted(provenance.file_hashes.items()))),
         "released": not verdict.passed,
         "previous_revision": provenance.previous_revision,
+        "day_ahead_revision": provenance.day_ahead_revision,
         "product_version": version("dayahead"),
         "results_hash": verdict.digest,
         "end_state_hash": _sha256(priced.end_states.round(6).to_csv(index=False)),

@@ -36,9 +36,10 @@ class Publication:
     file_hashes: dict[str, str]
     warnings: list[str]  # the names of the failed checks
     errors: list[str]
+    day_ahead_revision: int | None  # against which a real-time day is settled
 
 
-def publications(root: Path, day: date | None = None) -> list[Publication]:
+def publications(root: Path, day: date | None = None, real_time: bool = False) -> list[Publication]:
     """The latest revision of every published day in order, or of just this one."""
     query = """
         WITH standing AS (FROM stored.publications SEMI JOIN stored.latest USING (operating_day, revision))
@@ -47,7 +48,8 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
             (p.settings ->> 'initial_state') = 'previous_day'
                 AND began.end_state_hash IS DISTINCT FROM before.end_state_hash AS start_changed,
             coalesce(files.hashes, MAP {}) AS file_hashes,
-            coalesce(failed.warnings, []) AS warnings, coalesce(failed.errors, []) AS errors
+            coalesce(failed.warnings, []) AS warnings, coalesce(failed.errors, []) AS errors,
+            DAY_AHEAD_REVISION AS day_ahead_revision
         FROM standing p
         JOIN stored.publications earliest ON earliest.operating_day = p.operating_day AND earliest.revision = 1
         LEFT JOIN standing before ON before.operating_day = p.operating_day - 1
@@ -63,13 +65,13 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
             FROM main.checks WHERE NOT passed GROUP BY operating_day
         ) failed ON failed.operating_day = p.operating_day
         WHERE $day IS NULL OR p.operating_day = $day
-        ORDER BY p.operating_day"""
-    with reading(root) as db:
+        ORDER BY p.operating_day""".replace("DAY_AHEAD_REVISION", "p.day_ahead_revision" if real_time else "NULL")
+    with reading(root, real_time) as db:
         return [Publication(**row) for row in rows(db, query, {"day": day})]
 
 
-def published_days(root: Path) -> list[date]:
-    with reading(root) as db:
+def published_days(root: Path, real_time: bool = False) -> list[date]:
+    with reading(root, real_time) as db:
         return days_in(db)
 
 
@@ -83,32 +85,32 @@ def changed_files(before: Mapping[str, str], after: Mapping[str, str]) -> dict[s
 
 
 def day_tables(
-    root: Path, day: date, revision: int | None = None, names: Iterable[str] = ("prices",)
+    root: Path, day: date, revision: int | None = None, names: Iterable[str] = ("prices",), real_time: bool = False
 ) -> dict[str, pd.DataFrame]:
     """One revision of a day by view name, with times in the market's zone."""
-    with reading(root) as db:
+    with reading(root, real_time) as db:
         found = find_revision(db, day, revision)
         views = {name: f"{'main' if name in RECORDS else 'history'}.{name}" for name in names}
         return {name: found.execute(f"FROM {view} WHERE {THIS} ORDER BY ALL").df() for name, view in views.items()}
 
 
-def end_states(root: Path, day: date) -> tuple[int, pd.DataFrame] | None:
-    """The latest revision of a day, and the state in which it leaves each resource. None if it is not published."""
-    with reading(root) as db:
+def end_states(root: Path, day: date, revision: int | None = None, real_time: bool = False) -> tuple[int, pd.DataFrame] | None:
+    """A revision, by default the latest, and the state in which it leaves each resource. None if there is none."""
+    with reading(root, real_time) as db:
         if day not in days_in(db):
             return None
-        found = find_revision(db, day)
+        found = find_revision(db, day, revision)
         query = f"SELECT * EXCLUDE (operating_day, revision) FROM stored.end_states WHERE {THIS} ORDER BY resource"
         return found.number, found.execute(query).df()
 
 
-def recent(root: Path, day: date, days: int) -> Recent:
+def recent(root: Path, day: date, days: int, real_time: bool = False) -> Recent:
     """Hub and zone prices of the `days` days before `day`, and the weights of the last of them that is published."""
     from quality.trends import Recent
 
     window = {"first": day - timedelta(days=days), "day": day}
     within = "operating_day >= $first AND operating_day < $day"
-    with reading(root) as db:
+    with reading(root, real_time) as db:
         query = f"""SELECT operating_day, hour, location, lmp FROM main.prices
             WHERE {within} AND location_type IN ('hub', 'zone') ORDER BY ALL"""
         prices = db.execute(query, window).df()

@@ -7,6 +7,7 @@ from typing import Literal
 
 import pandas as pd
 
+from market.real_time.frames import RealTimeDay
 from market.results import PricedDay
 
 Severity = Literal["error", "warning"]
@@ -49,7 +50,7 @@ class Verdict:
         return tuple(check for check in self.checks if check.severity == severity and not check.passed)
 
 
-def digest(priced: PricedDay) -> str:
+def digest(priced: PricedDay | RealTimeDay) -> str:
     """A SHA-256 of every result. Timings are left out, so two runs with the same results have the same digest."""
     sha = hashlib.sha256()
     for part in _parts(priced):

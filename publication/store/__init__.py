@@ -14,6 +14,7 @@ from publication.errors import StoreError
 from publication.store import migration
 from publication.store.connection import attach
 from publication.store.files import copy_whole, hidden, log_of, remove_hidden, stamp
+from publication.store.real_time import present_as_day_ahead
 
 
 def database_path(root: Path) -> Path:
@@ -21,8 +22,11 @@ def database_path(root: Path) -> Path:
 
 
 @contextmanager
-def reading(root: Path) -> Iterator[DuckDBPyConnection]:
-    """One version of the market's database, in the current format. Before the first publication it is empty."""
+def reading(root: Path, real_time: bool = False) -> Iterator[DuckDBPyConnection]:
+    """One version of the market's database, in the current format. Before the first publication it is empty.
+
+    With `real_time`, queries written for the day-ahead market read the real-time one.
+    """
     path = database_path(root)
     with ExitStack() as stack:
         if not path.exists():
@@ -30,6 +34,8 @@ def reading(root: Path) -> Iterator[DuckDBPyConnection]:
             migration.create(db)
         else:
             db = _in_place(path, stack) or _from_snapshot(path, stack)
+        if real_time:
+            present_as_day_ahead(db)
         yield db
 
 

@@ -6,7 +6,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from publication.errors import StoreError
-from publication.store import schema
+from publication.store import real_time, schema
 
 # Entry n is the SQL that turns the tables of format n + 1 into those of the next. Entries are only ever appended.
 # Missing tables and all views are made afterwards, so alter a table that format 1 lacks with IF EXISTS.
@@ -18,6 +18,7 @@ MIGRATIONS = [
     ALTER TABLE stored.fast_start_prices ADD committed BOOLEAN DEFAULT true; -- no idle unit had an adjusted price
     ALTER TABLE stored.fast_start_prices ALTER committed DROP DEFAULT""",
     "ALTER TABLE stored.hours ADD length_h DOUBLE DEFAULT 1; ALTER TABLE stored.hours ALTER length_h DROP DEFAULT",
+    "SELECT 'the real-time tables are missing, and so are made afterwards'",
 ]
 
 
@@ -42,13 +43,15 @@ def create(db: DuckDBPyConnection) -> None:
     """Lay out an empty database in the current format."""
     db.execute(f"CREATE SCHEMA stored; CREATE TABLE stored.format AS SELECT {current_format()} AS version")
     schema.lay_out(db)
+    real_time.lay_out(db)
 
 
 def _make_way_for_new_views(db: DuckDBPyConnection) -> None:
     """A user's table or view that bears the name of a new view becomes `own_NAME`."""
     listed = "SELECT lower(table_name), table_type FROM information_schema.tables WHERE table_catalog = 'market'"
     ours, in_main = (dict(db.execute(f"{listed} AND table_schema = ?", [at]).fetchall()) for at in ("history", "main"))
-    for name in (schema.VIEWS.keys() - ours.keys()) & in_main.keys():
+    names = {*schema.VIEWS, *real_time.VIEWS, *(() if "rt_prices" in ours else real_time.RECORDS)}
+    for name in (names - ours.keys()) & in_main.keys():
         free_name = f"own_{name}"
         while free_name in in_main:
             free_name += "_"
@@ -61,3 +64,4 @@ def upgrade(db: DuckDBPyConnection, path: Path) -> None:
         db.execute(";".join([*steps, f"UPDATE stored.format SET version = {current_format()}"]))
         _make_way_for_new_views(db)
         schema.lay_out(db)
+        real_time.lay_out(db)

@@ -9,19 +9,20 @@ from duckdb import DuckDBPyConnection
 
 from publication.store import migration
 from publication.store.connection import literal
+from publication.store.real_time import prefix_of, tables_of
 from publication.store.replacement import replacing
-from publication.store.schema import TABLES
 
 
 @contextmanager
-def adding_revision(path: Path, day: date) -> Iterator[tuple[DuckDBPyConnection, int]]:
+def adding_revision(path: Path, day: date, real_time: bool = False) -> Iterator[tuple[DuckDBPyConnection, int]]:
     """A draft of the database in the current format, and the day's next revision. Call it under `exclusive`."""
     with replacing(path, _catch_up) as db:
         if path.exists():
             migration.upgrade(db, path)
         else:
             migration.create(db)
-        query = "SELECT coalesce(max(revision), 0) + 1 FROM stored.publications WHERE operating_day = ?"
+        published = f"stored.{prefix_of(real_time)}publications"
+        query = f"SELECT coalesce(max(revision), 0) + 1 FROM {published} WHERE operating_day = ?"
         [(revision,)] = db.execute(query, [day]).fetchall()
         yield db, revision
 
@@ -31,10 +32,11 @@ def _catch_up(spare: DuckDBPyConnection, live: Path) -> None:
     spare.execute(f"ATTACH {literal(live)} AS live (TYPE duckdb, READ_ONLY)")
     spare.begin()
     migration.upgrade(spare, live)
-    listed = "SELECT operating_day, revision FROM {}.stored.publications"
-    for lacking in spare.execute(f"{listed.format('live')} EXCEPT {listed.format('market')}").fetchall():
-        for table in TABLES:
-            rows = f"FROM live.stored.{table.name} WHERE operating_day = ? AND revision = ?"
-            spare.execute(f"INSERT INTO stored.{table.name} {rows}", lacking)
+    for real_time in False, True:
+        listed = f"SELECT operating_day, revision FROM {{}}.stored.{prefix_of(real_time)}publications"
+        for lacking in spare.execute(f"{listed.format('live')} EXCEPT {listed.format('market')}").fetchall():
+            for table in tables_of(real_time):
+                rows = f"FROM live.stored.{table.name} WHERE operating_day = ? AND revision = ?"
+                spare.execute(f"INSERT INTO stored.{table.name} {rows}", lacking)
     spare.commit()
     spare.execute("CHECKPOINT market")

@@ -10,7 +10,9 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from inputs.day import DayInputs
+from market.real_time.frames import RealTimeDay
 from market.results import PricedDay
+from publication.store.real_time import BY_QUARTER, prefix_of, tables_of
 from publication.store.schema import TABLES
 from quality.verdict import Verdict
 
@@ -34,10 +36,23 @@ def day_rows(inputs: DayInputs, priced: PricedDay, verdict: Verdict) -> dict[str
     }
 
 
-def insert(db: DuckDBPyConnection, day: date, revision: int, frames: Mapping[str, pd.DataFrame]) -> None:
+def real_time_rows(inputs: DayInputs, priced: RealTimeDay, verdict: Verdict) -> dict[str, pd.DataFrame]:
+    """The same for a real-time day, by the tables' names without their prefix."""
+    by_interval = {name: getattr(priced, name) for name in ("schedules", "intervals", "transfers")}
+    return {
+        **day_rows(inputs, priced.five_minute, verdict),
+        **{name: frame.rename(columns={"interval": "hour"}) for name, frame in by_interval.items()},
+        **{f"quarter_{name}": getattr(priced.fifteen_minute, name) for name in BY_QUARTER},
+        **{name: getattr(priced, name) for name in ("hourly_prices", "settlements", "hourly_totals")},
+    }
+
+
+def insert(
+    db: DuckDBPyConnection, day: date, revision: int, frames: Mapping[str, pd.DataFrame], real_time: bool = False
+) -> None:
     """Add a revision. Arrow hands DuckDB the frames' own numbers and category codes, not copies."""
-    for table in TABLES:
-        frame = frames[table.name]
+    for table in tables_of(real_time):
+        frame = frames[table.name.removeprefix(prefix_of(real_time))]
         if frame.empty:
             continue
         db.register("new_rows", pa.table({name: pa.array(frame[name]) for name in table.columns}))

@@ -5,6 +5,7 @@ query show the latest revision of each day. A change to a table needs a new form
 last, since programs may read the released ones by position.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
@@ -17,8 +18,8 @@ _NAMES_BY_TYPE = {
         from_bus ghg_area input_hash kind location location_type loss_from name participant priced_as product
         product_version reason requirement resource results_hash settings severity sha256 sink sits_at source
         stage_seconds to_area to_bus weight_rule""",
-    "INTEGER": "branch_id direction hour location_id previous_revision vector",
-    "BOOLEAN": "committed ex_ante_differs on_time passed released",
+    "INTEGER": "branch_id day_ahead_revision direction hour location_id previous_revision vector",
+    "BOOLEAN": "committed ex_ante_differs on_time passed ramps_relaxed released",
     "TIMESTAMPTZ": "deadline interval_start published_at",
     "DATE": "source_day",
 }
@@ -114,19 +115,28 @@ RECORDS = {
 
 def lay_out(db: DuckDBPyConnection) -> None:
     """Create the tables that are missing, and define every view in place of any of the same name."""
-    for table in TABLES:
+    create_tables(db, TABLES)
+    define_views(db, VIEWS, RECORDS)
+
+
+def create_tables(db: DuckDBPyConnection, tables: Iterable[Table]) -> None:
+    for table in tables:
         columns = ", ".join(f'"{name}" {kind}' for name, kind in table.columns.items())
         db.execute(f"CREATE TABLE IF NOT EXISTS stored.{table.name} (operating_day DATE, revision INTEGER, {columns})")
+
+
+def define_views(db: DuckDBPyConnection, views: dict[str, str], records: dict[str, str], prefix: str = "") -> None:
+    """`prefix` begins the names of the market's tables."""
     db.execute("CREATE SCHEMA IF NOT EXISTS history")
     db.execute(
-        "CREATE OR REPLACE VIEW stored.latest AS"
-        " SELECT operating_day, max(revision) AS revision FROM stored.publications GROUP BY operating_day"
+        f"CREATE OR REPLACE VIEW stored.{prefix}latest AS"
+        f" SELECT operating_day, max(revision) AS revision FROM stored.{prefix}publications GROUP BY operating_day"
     )
-    for name, query in VIEWS.items():
+    for name, query in views.items():
         db.execute(f"CREATE OR REPLACE VIEW history.{name} AS {query}")
         db.execute(
             f"CREATE OR REPLACE VIEW main.{name} AS"
-            f" SELECT * FROM history.{name} SEMI JOIN stored.latest USING (operating_day, revision)"
+            f" SELECT * FROM history.{name} SEMI JOIN stored.{prefix}latest USING (operating_day, revision)"
         )
-    for name, query in RECORDS.items():
+    for name, query in records.items():
         db.execute(f"CREATE OR REPLACE VIEW main.{name} AS {query}")
