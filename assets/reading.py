@@ -48,9 +48,14 @@ def network_model(run: MarketRun, market_inputs: DayInputs) -> MaterializeResult
 
 @asset(group_name="inputs", deps=[days_before("end_states", 1, 1)])
 @stage
-def initial_state(run: MarketRun, market_inputs: DayInputs) -> MaterializeResult[InputsWithHistory]:
-    """Each resource's hours on or off, output and stored energy at midnight: from the published day before, if any."""
-    start = stages.read_history(run.root, market_inputs)
+def initial_state(
+    run: MarketRun, market_inputs: DayInputs, network_model: Grid
+) -> MaterializeResult[InputsWithHistory]:
+    """Each resource's hours on or off, output and stored energy at midnight: from the published day before, if any.
+
+    Under lookahead_h, also the first hours of the next day.
+    """
+    start = stages.read_history(run.root, stages.read_look_ahead(run.root, market_inputs, network_model))
     source = f"the day before, revision {start.previous_revision}" if start.previous_revision else "the inputs"
     units_on = (start.inputs.resources["initial_h"] > 0).sum()
     return materialised(start, {"source": source, "units_on": units_on})

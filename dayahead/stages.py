@@ -8,6 +8,7 @@ from pathlib import Path
 from inputs.day import DayInputs
 from inputs.folder import read_day
 from inputs.history import with_history
+from inputs.look_ahead import with_look_ahead
 from inputs.measurements import Measurements, read_estimates, read_loop_flows
 from inputs.references import check_references
 from market.day.assembly import Market, assemble
@@ -62,6 +63,10 @@ def read_history(root: Path, inputs: DayInputs) -> InputsWithHistory:
     return InputsWithHistory(inputs, None)
 
 
+def read_look_ahead(root: Path, inputs: DayInputs, grid: Grid) -> DayInputs:
+    return with_look_ahead(root, inputs, list(grid.buses.index[~grid.buses["is_internal"]]), list(grid.branches.index))
+
+
 def read_weights(root: Path, inputs: DayInputs, grid: Grid) -> WeightsWithEstimates:
     estimates = read_estimates(root, inputs.day, inputs.settings)
     return WeightsWithEstimates(location_weights(inputs, grid, estimates), estimates)
@@ -77,9 +82,8 @@ def load(root: Path, day: date) -> tuple[Market, Measurements]:
     inputs = read_day(root, day)
     grid = read_network(inputs)
     weighted, unscheduled = read_weights(root, inputs, grid), read_unscheduled_flows(root, inputs, grid)
-    model = assemble(
-        read_history(root, inputs).inputs, build_network(inputs, grid), weighted.weights, unscheduled.flows
-    )
+    start = read_history(root, read_look_ahead(root, inputs, grid))
+    model = assemble(start.inputs, build_network(inputs, grid), weighted.weights, unscheduled.flows)
     return model, weighted.estimates
 
 

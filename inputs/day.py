@@ -54,6 +54,8 @@ class DayInputs:
     ghg_offers: pd.DataFrame
     controlled_flows: pd.DataFrame  # share, offset_mw and election_mw default to 0
     has_transfers: bool  # a transfers table exists, even an empty one, so each area balances alone
+    # The day with `lookahead_h` more hours, for the commitment alone. Its hashes are of the files that gave those.
+    look_ahead: "DayInputs | None" = None
 
 
 def in_shorter_periods(inputs: DayInputs, parts: int) -> DayInputs:

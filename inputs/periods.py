@@ -48,6 +48,12 @@ class Periods:
         """The reverse, which turns a dual into $/MWh."""
         return np.divide(amount, self.length_h[period])
 
+    def looking_ahead(self, hours: int) -> "Periods":
+        """These periods, and then so many whole hours that are not binding."""
+        end = self.starts[-1] + pd.Timedelta(hours=self.length_h[-1])
+        starts = self.starts.append(pd.date_range(end, periods=hours, freq="h"))
+        return Periods(starts, np.r_[self.length_h, np.ones(hours)], np.r_[self.is_binding, np.zeros(hours, bool)])
+
     def split(self, parts: int) -> "Periods":
         """The same span of time, with each period cut into `parts` equal ones."""
         if parts < 1:

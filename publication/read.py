@@ -94,7 +94,9 @@ def day_tables(
         return {name: found.execute(f"FROM {view} WHERE {THIS} ORDER BY ALL").df() for name, view in views.items()}
 
 
-def end_states(root: Path, day: date, revision: int | None = None, real_time: bool = False) -> tuple[int, pd.DataFrame] | None:
+def end_states(
+    root: Path, day: date, revision: int | None = None, real_time: bool = False
+) -> tuple[int, pd.DataFrame] | None:
     """A revision, by default the latest, and the state in which it leaves each resource. None if there is none."""
     with reading(root, real_time) as db:
         if day not in days_in(db):

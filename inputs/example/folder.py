@@ -9,6 +9,7 @@ import pandas as pd
 from inputs.example import days
 from inputs.example.grid import example_grid
 from inputs.importers.writing import add_day, add_measurements, by_hour, origin_of, start_market
+from inputs.layout import REAL_TIME
 from inputs.settings import read_settings
 
 DAYS_EACH_WAY = 7
@@ -56,10 +57,20 @@ def write_example(root: Path, rules: str, today: date | None = None) -> Example:
         estimate = by_hour(days.bus_load(peak_load_mw, week_before, zone), "bus", "load_mw")
         add_measurements(root / "state_estimator", week_before, estimate)
         zone_load = days.bus_load(peak_load_mw, day, zone).T.groupby(zone_of_bus).sum().T.round(1)
-        demand = by_hour(zone_load, "location", "mw")
-        demand["participant"] = demand["location"].str.removesuffix("_ZONE").str.title() + " Utility"
-        add_day(root, day, {"demand.csv": demand, "availability.csv": days.availability(capacity_mw, day, zone)})
+        weather = days.availability(capacity_mw, day, zone)
+        add_day(root, day, {"demand.csv": _demand(zone_load, "hour"), "availability.csv": weather})
+        if day == today - timedelta(days=1):
+            actual = {
+                "demand.csv": _demand(days.actual_demand(zone_load, day), "interval"),
+                "availability.csv": days.actual_availability(weather, day, zone),
+            }
+            add_day(root, day, actual, REAL_TIME)
     return Example(window[0], today + timedelta(days=1), window[-1])
+
+
+def _demand(zone_mw: pd.DataFrame, period: str) -> pd.DataFrame:
+    rows = by_hour(zone_mw, "location", "mw", period)
+    return rows.assign(participant=rows["location"].str.removesuffix("_ZONE").str.title() + " Utility")
 
 
 def _tables(rules: str) -> dict[str, pd.DataFrame]:

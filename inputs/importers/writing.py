@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from inputs.clock import INTERVALS_PER_HOUR
 from inputs.errors import Fault, InputError
 
 Files = Mapping[str, str | bytes | pd.DataFrame]  # content or a table, by file name
@@ -31,9 +33,9 @@ def start_market(root: Path, origin: str, standing: Files) -> None:
             _write_file(root / name, standing[name])
 
 
-def add_day(root: Path, day: date, files: Files) -> bool:
+def add_day(root: Path, day: date, files: Files, parent: str = "days") -> bool:
     """Write a day's folder whole, unless there is one. Return whether it was written."""
-    folder = root / "days" / day.isoformat()
+    folder = root / parent / day.isoformat()
     if folder.exists():
         return False
     draft = root / f".draft-{os.getpid()}"
@@ -61,10 +63,18 @@ def origin_of(root: Path) -> str | None:
     return marker.read_text(encoding="utf-8", errors="replace").strip() if marker.is_file() else None
 
 
-def by_hour(values: pd.DataFrame, key: str, value: str) -> pd.DataFrame:
-    """Turn [hour x name] into rows of key, hour and value."""
-    hourly = values.set_axis(pd.RangeIndex(1, len(values) + 1, name="hour")).rename_axis(columns=key)
-    return hourly.melt(value_name=value, ignore_index=False).reset_index()[[key, "hour", value]]
+def by_hour(values: pd.DataFrame, key: str, value: str, period: str = "hour") -> pd.DataFrame:
+    """Turn [period x name] into rows of key, period and value."""
+    hourly = values.set_axis(pd.RangeIndex(1, len(values) + 1, name=period)).rename_axis(columns=key)
+    return hourly.melt(value_name=value, ignore_index=False).reset_index()[[key, period, value]]
+
+
+def interpolated(hourly: pd.DataFrame) -> pd.DataFrame:
+    """[hour x name] as [interval x name], on straight lines between the middles of the hours."""
+    hours = np.arange(len(hourly)) + 0.5
+    intervals = (np.arange(len(hourly) * INTERVALS_PER_HOUR) + 0.5) / INTERVALS_PER_HOUR
+    columns = {name: np.interp(intervals, hours, values) for name, values in hourly.items()}
+    return pd.DataFrame(columns, index=range(1, len(intervals) + 1))
 
 
 def _refuse_foreign(root: Path, origin: str) -> None:

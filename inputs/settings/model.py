@@ -50,6 +50,7 @@ class Settings:
     average_loss_factor: float = _key(number(0, 0.5), 0.025)
     loop_flow_days: int = _key(number(1, 366, whole=True), 30)
     initial_state: str = _key(keyword("previous_day", "inputs"), "previous_day")
+    lookahead_h: int = _key(number(0, 24, whole=True), 0)
     mip_gap: float = _key(number(0, 1), 0.005)
     time_limit_s: float = _key(number(0, 1e7), 1200.0)
 

@@ -35,13 +35,13 @@ def overrule(units: Units) -> tuple[Units, Flags]:
     )
     on = _within_daily_limits(eased, on)
     max_energy_mwh = np.maximum(units.max_energy_mwh, least_energy_mwh(eased, on))
-    max_starts = np.maximum(units.max_starts, units.starts(on).sum(axis=1))
+    max_starts = np.maximum(units.max_starts, units.daily_starts(on))
     return replace(eased, max_energy_mwh=max_energy_mwh, max_starts=max_starts), on
 
 
 def _within_daily_limits(units: Units, on: Flags) -> Flags:
     """Where `on` would need too much energy, the pattern that needs least without too many starts."""
-    most_starts = np.maximum(units.max_starts, units.starts(on).sum(axis=1))
+    most_starts = np.maximum(units.max_starts, units.daily_starts(on))
     period = np.arange(on.shape[1])
     # A unit may have to run on for some hours before its ramp lets it stop.
     for kept, start_cost in product(period, (_SLIGHT, _PROHIBITIVE)):
@@ -50,7 +50,7 @@ def _within_daily_limits(units: Units, on: Flags) -> Flags:
             break
         running_on = replace(units, must_run=units.must_run | (on & (period < kept)))
         frugal = cheapest_pattern(running_on, units.time.integrate(units.min_mw.clip(min=_SLIGHT)), start_cost)
-        is_allowed = keeps_times_and_ramps(units, frugal) & (units.starts(frugal).sum(axis=1) <= most_starts)
+        is_allowed = keeps_times_and_ramps(units, frugal) & (units.daily_starts(frugal) <= most_starts)
         saves = least_energy_mwh(units, frugal) < least_energy_mwh(units, on)
         on = np.where((lacks_energy & is_allowed & saves)[:, None], frugal, on)
     return on

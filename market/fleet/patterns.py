@@ -100,13 +100,13 @@ def least_energy_mwh(units: Units, on: Flags) -> Floats:
     for period in reversed(periods):
         before_rise_mw = np.where(runs[:, period], low_mw[:, period + 1] - units.ramp_up_mw[:, period], -np.inf)
         low_mw[:, period] = np.maximum(low_mw[:, period], before_rise_mw)
-    return units.time.integrate(low_mw[:, 1:].clip(min=0)).sum(axis=1)
+    return units.time.integrate(low_mw[:, 1:].clip(min=0))[:, units.time.is_binding].sum(axis=1)
 
 
 def is_workable(units: Units, on: Flags) -> Flags:
     """By unit: whether some output satisfies all its rules under this pattern."""
     has_energy = least_energy_mwh(units, on) <= units.max_energy_mwh + _SLACK_MW
-    return keeps_times_and_ramps(units, on) & has_energy & (units.starts(on).sum(axis=1) <= units.max_starts)
+    return keeps_times_and_ramps(units, on) & has_energy & (units.daily_starts(on) <= units.max_starts)
 
 
 def keeps_times_and_ramps(units: Units, on: Flags) -> Flags:

@@ -81,6 +81,10 @@ class Units:
     def starts(self, on: Flags) -> Flags:
         return on & ~self.before(on)
 
+    def daily_starts(self, on: Flags) -> Ints:
+        """By unit, without those of a look-ahead."""
+        return self.starts(on)[:, self.time.is_binding].sum(axis=1)
+
     def start_costs(self, on: Flags) -> Floats:
         return self.cost_to_start(on) * self.starts(on)
 

@@ -70,12 +70,13 @@ def add_storage(
     program.at_most("sustained_award", refilled, capacity_mwh.repeat(periods))
 
     reachable_mwh = initial_mwh
-    for least_mwh in time.integrate(min_mw).T:
+    for least_mwh in time.integrate(min_mw).T[time.is_binding]:
         reachable_mwh = (reachable_mwh - np.where(least_mwh < 0, efficiency, 1.0) * least_mwh).clip(0, capacity_mwh)
     final_mwh = np.minimum(table["final_mwh"].to_numpy(float), reachable_mwh)
     missed = program.add_variables(
         "missed", 0.0, np.inf, _FINAL_PENALTY * inputs.settings.value_of_lost_load / efficiency
     )
-    program.add_rows("final_energy", final_mwh, stored[np.arange(periods - 1, len(at), periods)] + missed, np.inf)
+    days_end = np.arange(time.is_binding.sum() - 1, len(at), periods)
+    program.add_rows("final_energy", final_mwh, stored[days_end] + missed, np.inf)
     gains = (efficiency < 1) | table["resource"].isin(inputs.ghg_offers["resource"]).to_numpy()
     return StorageVariables(at, charge, discharge, stored, mode, gains.repeat(periods))

@@ -61,8 +61,10 @@ def add_units(program: Program, units: Units) -> UnitVariables:
 
 
 def daily_totals(units: Units, values: Linear) -> Linear:
-    """By unit, from values by unit-period."""
-    return values.summed(np.arange(len(values)) // units.shape[1], units.shape[0])
+    """By unit, from values by unit-period. A look-ahead belongs to another day."""
+    return (np.tile(units.time.is_binding, units.shape[0]).astype(float) * values).summed(
+        np.arange(len(values)) // units.shape[1], units.shape[0]
+    )
 
 
 def earlier(program: Program, values: Linear, initial: Floats | Flags, is_known: Flags) -> Linear:

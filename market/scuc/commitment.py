@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from market.lp.solver import OutOfTime, SolverError
 from market.sced.decisions import Commitment
 from market.sced.dispatch import dispatch
 from market.scuc.dive import rounded_up
+from market.scuc.look_ahead import commit_looking_ahead
 from market.scuc.plan import find_commitment
 from market.scuc.search import Search
 from market.security.rows import no_keys
@@ -31,6 +33,9 @@ def commit(
         fixed = Commitment(must_run, np.zeros(0), no_keys(), None)
         # With nothing to decide, the SCUC is the SCED.
         return replace(fixed, dispatch=dispatch(market, fixed, progress, model_file)) if model_file else fixed
+    if market.inputs.look_ahead:
+        search_within = partial(commit, progress=progress, model_file=model_file)
+        return commit_looking_ahead(market, began + time_limit_s, search_within, progress)
 
     model = Model(market, market.units, flat_losses(market), no_keys(), commits=True)
     model.program.tie_break[:] = 0.0  # the bound must be one on the cost itself

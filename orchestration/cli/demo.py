@@ -63,5 +63,6 @@ Try next:
   dayahead prices {folder} --day {day} --location {shlex.quote(location)}
   dayahead report {folder} --day {day} --out review.html
   dayahead run {folder} --day today --to tomorrow
+  dayahead run {folder} --day yesterday && dayahead run {folder} --day yesterday --market real-time
   dayahead ui {folder}
 {root / "README.md"} says what is in the market, and {root / "published" / "prices.duckdb"} opens in any DuckDB."""

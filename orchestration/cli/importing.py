@@ -33,7 +33,7 @@ def case(args: Namespace) -> None:
 
 @command(
     "NREL's RTS-GMLC test system",
-    argument("source", "SOURCE", "a checkout of RTS-GMLC", type=Path),
+    argument("source", "SOURCE", "a checkout of RTS-GMLC, or a folder in its format", type=Path),
     *(DIR, argument("--day", "D", "the first day, such as 2020-07-15"), TO),
     under=_KINDS,
 )
@@ -50,7 +50,9 @@ def rts_gmlc(args: Namespace) -> None:
     if imported.kept:
         print(f"Left {_count(imported.kept)} already there as found. Delete a day's folder to import it afresh.")
     print("RTS-GMLC has no state estimator, so the files in state_estimator/ are derived from its load.")
+    print(f"real_time/ has {_count(imported.real_time)}. {imported.real_time_account}")
     _suggest_run(args.dir, imported.written + imported.kept)
+    print("Then the same with --market real-time.")
 
 
 def _count(days: list[date]) -> str:

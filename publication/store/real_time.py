@@ -32,7 +32,8 @@ def _timed(name: str, period: str, intervals: int) -> str:
     return f"""SELECT {_DAY}, (h.hour - 1) // {INTERVALS_PER_HOUR} + 1 AS hour, {own} h.interval_start,
             t.* EXCLUDE (operating_day, revision, hour)
         FROM stored.{PREFIX}{name} t JOIN stored.{PREFIX}hours h
-            ON h.operating_day = t.operating_day AND h.revision = t.revision AND h.hour = (t.hour - 1) * {intervals} + 1"""
+            ON h.operating_day = t.operating_day AND h.revision = t.revision
+            AND h.hour = (t.hour - 1) * {intervals} + 1"""
 
 
 def _twin(query: str) -> str:

@@ -8,20 +8,33 @@ import pandas as pd
 
 from inputs.errors import Fault, InputError
 from inputs.importers.rts_gmlc.grid import network_text
+from inputs.importers.rts_gmlc.real_time import RealTimeSeries
 from inputs.importers.rts_gmlc.reserves import SHORTAGE_PRICE, read_reserves, reserve_demand, zone_name
 from inputs.importers.rts_gmlc.series import Series, day_frame, read_series
-from inputs.importers.rts_gmlc.source import read_table, source_data
-from inputs.importers.rts_gmlc.units import availability, read_units
+from inputs.importers.rts_gmlc.source import find, read_table, source_data
+from inputs.importers.rts_gmlc.units import availability, read_units, with_initial_status
 from inputs.importers.writing import Files, add_day, add_measurements, by_hour, start_market
+from inputs.layout import REAL_TIME
 
 TIME_ZONE = "Etc/GMT+5"
 
 _WEEK = timedelta(days=7)
+# What other systems in this format leave out.
+_OPTIONAL = {
+    "dc_branch": ("From Bus", "To Bus", "MW Load"),
+    "storage": ("GEN UID", "Storage", "Max Volume GWh", "Initial Volume GWh", "position"),
+    "reserves": ("Reserve Product", "Requirement (MW)"),
+    "initial_status": ("none",),
+}
+_BUS_DEFAULTS = dict.fromkeys(("MW Shunt G", "MVAR Shunt B"), 0)
+_GEN_DEFAULTS = dict.fromkeys(("VOM", "Pump Load MW", "Storage Roundtrip Efficiency", "Non Fuel Start Cost $"), 0)
 _SETTINGS = f"""\
 name = "RTS-GMLC"
 rules = "miso"
 # Every day of the data has 24 hours, so the zone must have no clock changes.
 time_zone = "{TIME_ZONE}"
+# The commitment sees so many hours of the next day, and so stops no unit that the morning needs.
+lookahead_h = 8
 # Remove the # to keep flows within the emergency ratings after any one branch is lost.
 # contingencies = "all"
 """
@@ -43,20 +56,25 @@ The data gives no reserve prices. Reserves are offered at no cost, and a shortfa
 class Imported:
     written: list[date]
     kept: list[date]  # their folders were there already
+    real_time: list[date]
+    real_time_account: str  # which series are measured, and which interpolated
 
 
 def import_rts_gmlc(source: Path, root: Path, first: date | None = None, last: date | None = None) -> Imported:
     """Write the days from `first` to `last`, which default to the ends of the data. Nothing is written on a refusal."""
     folder = source_data(source)
-    bus, gen, branch, dc_branch, stores, reserve_table = (
-        read_table(folder, f"{name}.csv") for name in ("bus", "gen", "branch", "dc_branch", "storage", "reserves")
+    bus, gen, branch = (read_table(folder, f"{name}.csv") for name in ("bus", "gen", "branch"))
+    dc_branch, stores, reserve_table, status = (
+        read_table(folder, f"{name}.csv", ours) for name, ours in _OPTIONAL.items()
     )
+    bus, gen = bus.filled(_BUS_DEFAULTS), gen.filled(_GEN_DEFAULTS | {"Category": gen.text("Unit Type")})
     network = network_text(bus, gen, branch, dc_branch)
     buses = pd.DataFrame({"area": bus.text("Area"), "load_mw": bus.number("MW Load")}).set_axis(bus.keys("Bus ID"))
     gen.one_of("Bus ID", buses.index, "a bus")
     gen = gen.where(gen.number("PMax MW") > 0)  # synchronous condensers only hold voltage
 
-    series = read_series(folder, dict(zip(stores.text("Storage"), stores.text("GEN UID"), strict=True)))
+    renamed = dict(zip(stores.text("Storage"), stores.text("GEN UID"), strict=True))
+    series, measured = read_series(folder, renamed), read_series(folder, renamed, real_time=True)
     area_load = _area_load(series, buses, folder)
     units = read_units(gen, stores, series)
     reserves = read_reserves(reserve_table, gen, buses["area"])
@@ -64,8 +82,8 @@ def import_rts_gmlc(source: Path, root: Path, first: date | None = None, last: d
     covered = next(iter(area_load.values())).days()
     first = first or min(covered[0], last or covered[0])
     days = _days(first, last or max(covered[-1], first))
-    load = {day: _bus_load(area_load, buses, day) for day in days}
-    daily: dict[date, Files] = {
+    load = {day: _bus_load(day_frame(area_load, day), buses) for day in days}
+    daily: dict[date, dict[str, pd.DataFrame]] = {
         day: {
             "demand.csv": by_hour(load[day], "location", "mw"),
             "availability.csv": availability(units, series, day),
@@ -73,17 +91,20 @@ def import_rts_gmlc(source: Path, root: Path, first: date | None = None, last: d
         }
         for day in days
     }
+    real_time = RealTimeSeries(series, measured)
+    real_time_days = [day for day in days if real_time.covers(day)]
+    real_time.check(real_time_days)
     for day in _days(first - _WEEK, first - timedelta(days=1)):
         stand_in = next((other for other in (day, day + _WEEK) if other in covered), first)
-        load[day] = _bus_load(area_load, buses, stand_in)
+        load[day] = _bus_load(day_frame(area_load, stand_in), buses)
 
     zone = buses["area"].map(zone_name)
     standing: Files = {
         "market.toml": _SETTINGS,
-        "README.md": _README,
+        "README.md": f"{_README}\n{real_time.account()}\n",
         **_notice(folder),
         "network.m": network,
-        "resources.csv": units.resources,
+        "resources.csv": with_initial_status(units.resources, status),
         "offers.csv": units.offers,
         "storage.csv": units.storage,
         "locations.csv": pd.DataFrame({"location": zone.unique(), "type": "zone", "weights": "hourly_load"}),
@@ -95,7 +116,11 @@ def import_rts_gmlc(source: Path, root: Path, first: date | None = None, last: d
     for day, bus_load in load.items():
         add_measurements(root / "state_estimator", day, by_hour(bus_load, "bus", "load_mw"))
     written = [day for day in days if add_day(root, day, daily[day])]
-    return Imported(written, [day for day in days if day not in written])
+    for day in real_time_days:
+        demand = by_hour(_bus_load(real_time.frame("MW Load", day), buses).round(4), "location", "mw", "interval")
+        limits = real_time.availability(units.resources, daily[day]["availability.csv"], day)
+        add_day(root, day, {"demand.csv": demand, "availability.csv": limits}, REAL_TIME)
+    return Imported(written, [day for day in days if day not in written], real_time_days, real_time.account())
 
 
 def _days(first: date, last: date) -> list[date]:
@@ -115,11 +140,11 @@ def _area_load(series: dict[str, dict[str, Series]], buses: pd.DataFrame, folder
     return load
 
 
-def _bus_load(area_load: dict[str, Series], buses: pd.DataFrame, day: date) -> pd.DataFrame:
-    """[hour x bus]: each area's load, in proportion to the buses' peak loads."""
+def _bus_load(area_mw: pd.DataFrame, buses: pd.DataFrame) -> pd.DataFrame:
+    """[period x bus]: each area's load, in proportion to the buses' peak loads."""
     loaded = buses[buses["load_mw"] > 0]
     share = loaded["load_mw"] / loaded.groupby("area")["load_mw"].transform("sum")
-    return day_frame(area_load, day)[loaded["area"]].set_axis(loaded.index, axis=1) * share
+    return area_mw[loaded["area"]].set_axis(loaded.index, axis=1) * share
 
 
 def _notice(folder: Path) -> dict[str, str]:
@@ -130,4 +155,5 @@ def _notice(folder: Path) -> dict[str, str]:
         _, heading, notice = text.partition("DATA USE DISCLAIMER AGREEMENT")
         if heading:
             return {"NOTICE.md": f"## {heading}{notice}"}
-    return {}
+    licence = find(folder, "LICENSE.txt")
+    return {"NOTICE.md": licence.read_text(encoding="utf-8", errors="replace")} if licence.is_file() else {}

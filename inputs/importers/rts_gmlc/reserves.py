@@ -26,6 +26,7 @@ def zone_name(area: str) -> str:
 
 
 def read_reserves(reserves: SourceTable, gen: SourceTable, area_of_bus: pd.Series) -> Reserves:
+    reserves = _with_defaults(reserves, gen, area_of_bus)
     product = reserves.keys("Reserve Product")
     direction = reserves.one_of("Direction", ("Up", "Down"), "Up or Down").str.lower()
     areas, categories = (_lists(reserves, name) for name in ("Eligible Regions", "Eligible Device SubCategories"))
@@ -34,7 +35,10 @@ def read_reserves(reserves: SourceTable, gen: SourceTable, area_of_bus: pd.Serie
 
     units = pd.DataFrame({"resource": gen.text("GEN UID")})
     unit_area, category = gen.text("Bus ID").map(area_of_bus), gen.text("Category")
-    range_mw, ramp_mw_per_minute = gen.number("PMax MW") - gen.number("PMin MW"), gen.number("Ramp Rate MW/Min")
+    range_mw, ramp_mw_per_minute = (
+        gen.number("PMax MW") - gen.number("PMin MW"),
+        gen.number("Ramp Rate MW/Min", may_be_blank=True).fillna(0.0),
+    )
     offers = [
         units.assign(product=product[row], mw=(ramp_mw_per_minute * minutes[row]).clip(upper=range_mw), price=0)[
             unit_area.isin(areas[row]) & category.isin(categories[row])
@@ -64,6 +68,18 @@ def reserve_demand(reserves: Reserves, series: dict[str, Series], day: date) -> 
     wanted = by_hour(hourly.reindex(columns=standing_mw.index).fillna(standing_mw), "requirement", "mw")
     rows = wanted.merge(reserves.requirements.drop(columns="mw"))
     return rows.loc[rows["mw"] > 0, ["requirement", "products", "zone", "hour", "mw", "price"]]
+
+
+def _with_defaults(reserves: SourceTable, gen: SourceTable, area_of_bus: pd.Series) -> SourceTable:
+    """Prescient's reserves.csv has only names and MW. Every unit may then offer, within its hour's ramp."""
+    is_down = reserves.text("Reserve Product").str.contains("Down")
+    defaults = {
+        "Direction": is_down.map({True: "Down", False: "Up"}),
+        "Timeframe (sec)": 3600,
+        "Eligible Regions": ",".join(area_of_bus.unique()),
+        "Eligible Device SubCategories": ",".join(gen.text("Category").unique()),
+    }
+    return reserves.filled(defaults)
 
 
 def _lists(table: SourceTable, column: str) -> pd.Series:

@@ -1,7 +1,9 @@
 """Read a checkout of RTS-GMLC, and refuse what is missing or damaged."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from io import StringIO
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
@@ -33,6 +35,14 @@ class SourceTable:
         self.refuse(~(np.isfinite(values) | blank), column, "is not a number")
         return values
 
+    def filled(self, defaults: Mapping[str, object]) -> "SourceTable":
+        """With a default in each of these columns where it is absent, and in its empty cells."""
+        cells = self.cells.copy()
+        for column, default in defaults.items():
+            given = self.text(column) if column in cells else pd.Series("", cells.index, object)
+            cells[column] = given.mask(given == "", default if isinstance(default, pd.Series) else str(default))
+        return SourceTable(self.path, cells)
+
     def keys(self, column: str) -> pd.Series:
         names = self.text(column)
         self.refuse(names.duplicated() | (names == ""), column, "is empty or listed twice")
@@ -53,18 +63,23 @@ class SourceTable:
 
 
 def source_data(source: Path) -> Path:
-    """The SourceData folder, given the checkout, its RTS_Data or that folder itself."""
+    """The folder with bus.csv, given a checkout, its RTS_Data or that folder itself."""
     for folder in (source / "RTS_Data" / "SourceData", source / "SourceData", source):
-        if folder.resolve().name == "SourceData" and folder.is_dir():
+        if folder.is_dir() and (folder.resolve().name == "SourceData" or find(folder, "bus.csv").is_file()):
             return folder
-    remedy = "Give a checkout of https://github.com/GridMod/RTS-GMLC."
-    raise InputError(Fault(str(source), "There is no RTS_Data/SourceData here.", remedy))
+    remedy = "Give a checkout of https://github.com/GridMod/RTS-GMLC, or a folder in its format."
+    raise InputError(Fault(str(source), "There is no RTS_Data/SourceData here, and no bus.csv.", remedy))
 
 
-def read_table(folder: Path, relative: str) -> SourceTable:
-    path = _find(folder, relative)
+def read_table(folder: Path, relative: str, columns_if_absent: Collection[str] = ()) -> SourceTable:
+    """A table that a system need not have is then empty, with these columns."""
+    path = find(folder, relative)
+    if columns_if_absent and not path.exists():
+        return SourceTable(path, pd.DataFrame(columns=list(columns_if_absent), dtype=object))
     try:
-        cells = pd.read_csv(path, dtype=str, na_filter=False, skip_blank_lines=False, encoding="utf-8-sig")
+        # A comma at the end of a line would pass for one cell more than the header has.
+        text = re.sub(r",+$", "", path.read_text(encoding="utf-8-sig"), flags=re.MULTILINE)
+        cells = pd.read_csv(StringIO(text), dtype=str, na_filter=False, skip_blank_lines=False).fillna("")
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else str(error).strip()
         raise damaged(path, f"The file cannot be read: {cause}.") from error
@@ -74,7 +89,7 @@ def read_table(folder: Path, relative: str) -> SourceTable:
     return SourceTable(path, cells[(cells != "").any(axis=1)])
 
 
-def _find(folder: Path, relative: str) -> Path:
+def find(folder: Path, relative: str) -> Path:
     """Follow a path in any letter case: the pointer file was written where case does not matter."""
     path = folder.resolve()
     for part in PureWindowsPath(relative).parts:

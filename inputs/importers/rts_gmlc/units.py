@@ -12,6 +12,7 @@ from inputs.importers.writing import by_hour
 
 _MWH_PER_GWH = 1000
 _CURVE_POINTS = 4
+_HISTORY = ("initial_h", "initial_mw")
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ def read_units(gen: SourceTable, stores: SourceTable, series: dict[str, dict[str
     name, unit_type = gen.keys("GEN UID"), gen.text("Unit Type")
     is_battery = unit_type == "STORAGE"
     # Hydro, wind and solar have neither a commitment to decide nor a cost; a series gives their limits.
-    thermal = gen.where(~name.isin(series.get("PMax MW", {})) & ~is_battery)
+    thermal = _with_every_start(gen.where(~name.isin(series.get("PMax MW", {})) & ~is_battery))
     is_fixed = name.isin(series.get("PMin MW", {}))
     resources = pd.DataFrame(
         {
@@ -84,6 +85,25 @@ def _turbine_mw(inflow_mw: pd.Series, min_mw: float, max_mw: float, store_mwh: f
     return output
 
 
+def _with_every_start(gen: SourceTable) -> SourceTable:
+    """A unit with fewer than three kinds of start leaves the others empty. Each is then as the next hotter one."""
+    for pattern in "Start Time {} Hr", "Start Heat {} MBTU":
+        hot, warm, cold = map(pattern.format, ("Hot", "Warm", "Cold"))
+        for empty, source in (warm, hot), (cold, warm), (warm, cold), (hot, warm):
+            gen = gen.filled({empty: gen.text(source)})
+    return gen
+
+
+def with_initial_status(resources: pd.DataFrame, status: SourceTable) -> pd.DataFrame:
+    """Prescient's initial_status.csv has a column a unit: hours on or off in its first row, and MW in the second."""
+    known = status.cells.columns.intersection(resources["resource"])
+    rows = pd.DataFrame({name: status.number(name, may_be_blank=True) for name in known}).head(2)
+    history = {
+        column: resources["resource"].map(row) for column, (_, row) in zip(_HISTORY, rows.iterrows(), strict=False)
+    }
+    return resources.assign(**history)
+
+
 def _thermal_terms(gen: SourceTable) -> pd.DataFrame:
     min_up_h, min_down_h = (np.ceil(gen.number(f"Min {way} Time Hr")).clip(lower=1) for way in ("Up", "Down"))
     ramp_mw = 60 * gen.number("Ramp Rate MW/Min")
@@ -97,6 +117,9 @@ def _thermal_terms(gen: SourceTable) -> pd.DataFrame:
             "ramp_up_mw": ramp_mw,
             "ramp_down_mw": ramp_mw,
             "fast_start": fast_start.map({True: "true", False: "false"}),
+            "ten_minute_start": (fast_start & (gen.number("Start Time Hot Hr") <= 1 / 6)).map(
+                {True: "true", False: ""}
+            ),
         }
     )
 
@@ -132,7 +155,7 @@ def _heat_rate_steps(gen: SourceTable) -> pd.DataFrame:
             }
         )
         for point in range(1, _CURVE_POINTS + 1)
-        if point < _CURVE_POINTS or f"Output_pct_{point}" in gen.cells
+        if point == 1 or f"Output_pct_{point}" in gen.cells
     ]
     for point, step in enumerate(steps, 1):
         gen.refuse(step["mw"].notna() & step["price"].isna(), f"HR_incr_{point}", "is not a number")
