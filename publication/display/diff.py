@@ -27,9 +27,11 @@ _OTHER_RESULTS = (
 )
 
 
-def compare(root: Path, day: date, revision: int | None = None, against: int | None = None) -> str:
+def compare(
+    root: Path, day: date, revision: int | None = None, against: int | None = None, real_time: bool = False
+) -> str:
     """By default the latest revision is compared with the one before it."""
-    with reading(root) as db:
+    with reading(root, real_time) as db:
         after = find_revision(db, day, revision)
         if against is None and after.number == 1:
             return f"Revision 1 is the first of {day}, so there is nothing to compare it with."
@@ -56,6 +58,7 @@ def _causes(before: Revision, after: Revision) -> list[str]:
     files = changed_files(*(dict(found.execute(query).fetchall()) for found in (before, after)))
     lines = [f"  {file}: {change}" for file, change in files.items()]
     recorded = {"revision of the day before": "previous_revision", "dayahead version": "product_version"}
+    recorded |= {"day-ahead revision": "day_ahead_revision"} if after.is_real_time else {}
     old, new = (one.settings | {label: one.record[key] for label, key in recorded.items()} for one in (before, after))
     lines += [f"  {key}: from {old.get(key)} to {new.get(key)}" for key in old | new if old.get(key) != new.get(key)]
     return ["Inputs", *lines] if lines else ["No input changed."]
@@ -90,9 +93,9 @@ def _prices(before: Revision, after: Revision) -> list[str]:
     return [
         *lines,
         f"Prices: {count['moved']:,} of {count['prices']:,} moved. Locations: {count['locations']:,}."
-        f" Hours: {', '.join(map(str, count['hours']))}.",
-        "The locations that moved most, each in its hour of largest change ($/MWh):",
-        *table(["location", "hour", "before", "after", "change", *COMPONENTS], rows),
+        f" {after.period.title()}s: {', '.join(map(str, count['hours']))}.",
+        f"The locations that moved most, each in its {after.period} of largest change ($/MWh):",
+        *table(["location", after.period, "before", "after", "change", *COMPONENTS], rows),
     ]
 
 
@@ -108,7 +111,9 @@ def _moves(before: Revision, after: Revision, title: str, source: str, key: str,
         ORDER BY round(abs(new - old), 6) DESC, name"""
     found = after.rows(query, before=before.number)
     rows = [(row["name"], row["hours"], row["hour"], number(row["old"], 4), number(row["new"], 4)) for row in found]
-    return [title, *shortened(["name", "hours moved", "most in hour", "before", "after"], rows, _ROWS)] if rows else []
+    period = "hour" if source == "settlements" else after.period
+    header = ["name", f"{period}s moved", f"most in {period}", "before", "after"]
+    return [title, *shortened(header, rows, _ROWS)] if rows else []
 
 
 def _checks(before: Revision, after: Revision) -> list[str]:

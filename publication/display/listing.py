@@ -15,33 +15,40 @@ _NAMED = "(len($names) = 0 OR list_contains($names::VARCHAR[], location))"
 
 
 def price_lines(
-    root: Path, day: date, locations: Sequence[str] = (), hour: int | None = None, revision: int | None = None
+    root: Path,
+    day: date,
+    locations: Sequence[str] = (),
+    periods: Sequence[int] = (),
+    revision: int | None = None,
+    real_time: bool = False,
 ) -> Iterator[str]:
-    """A line for each location and hour. Hubs and zones come last, where a terminal leaves them in view."""
-    with reading(root) as db:
+    """A line for each location and period. Hubs and zones come last, where a terminal leaves them in view."""
+    with reading(root, real_time) as db:
         found = find_revision(db, day, revision)
         names = [found.location(name)["location"] for name in locations]
-        if hour is not None:
-            found.check_hour(hour)
+        for period in periods:
+            found.check_hour(period)
         query = f"""SELECT greatest(max(length(location)), 8), greatest(max(length(location_type)), 4)
             FROM stored.locations WHERE {THIS} AND {_NAMED}"""
         [(width, type_width)] = found.execute(query, names=names).fetchall()
         market, zone = found.settings["name"], found.settings["time_zone"]
-        yield f"{market}: {day}, revision {found.number}. Prices in $/MWh, times in {zone}."
+        yield f"{market}: {day}{' in real time' * real_time}, revision {found.number}. Prices in $/MWh, times in {zone}."
         headings = " ".join(name.rjust(_NUMBER_WIDTH) for name in _NUMBERS)
-        yield f"{'location':{width}}  {'type':{type_width}}  hour  start {headings}"
-        yield from (line for (line,) in found.stream(_lines(width, type_width), names=names, hour=hour))
+        yield f"{'location':{width}}  {'type':{type_width}}  {found.period}  start {headings}"
+        lines = _lines(width, type_width, len(found.period) + 1)
+        yield from (line for (line,) in found.stream(lines, names=names, periods=list(periods)))
 
 
-def _lines(width: int, type_width: int) -> str:
+def _lines(width: int, type_width: int, period_width: int) -> str:
     """The lines are put together in SQL: there can be a million of them. Only a held day has a price missing."""
-    prices = f"FROM stored.prices WHERE {THIS} AND {_NAMED} AND ($hour IS NULL OR hour = $hour)"
+    wanted = "(len($periods) = 0 OR list_contains($periods::INTEGER[], hour))"
+    prices = f"FROM stored.prices WHERE {THIS} AND {_NAMED} AND {wanted}"
     numbers = (f"format('{{:>{_NUMBER_WIDTH}}}', coalesce({name}::VARCHAR, 'missing'))" for name in _NUMBERS)
     return f"""
         SELECT concat_ws(' ', label, clock, {", ".join(numbers)})
         FROM ({rounded(prices, 2)})
         JOIN (
-            SELECT hour, format('{{:>5}}  {{}}', hour, strftime(interval_start, '%H:%M')) AS clock
+            SELECT hour, format('{{:>{period_width}}}  {{}}', hour, strftime(interval_start, '%H:%M')) AS clock
             FROM stored.hours WHERE {THIS}
         ) USING (hour)
         JOIN (

@@ -4,6 +4,7 @@ from datetime import date
 from math import isfinite
 from pathlib import Path
 
+from inputs.clock import INTERVALS_PER_HOUR
 from inputs.errors import Fault, InputError
 from inputs.spelling import quoted
 from publication.lookup import THIS, Revision, Row, find_revision
@@ -15,8 +16,11 @@ _OWN_COLUMNS = "* EXCLUDE (operating_day, revision, hour)"
 NEGLIGIBLE = 5e-7  # $/MWh
 
 
-def explain(root: Path, day: date, hour: int, location: str, revision: int | None = None) -> Row:
-    with reading(root) as db:
+def explain(
+    root: Path, day: date, hour: int, location: str, revision: int | None = None, real_time: bool = False
+) -> Row:
+    """In real time, `hour` numbers the five-minute intervals."""
+    with reading(root, real_time) as db:
         found = find_revision(db, day, revision)
         found.check_hour(hour)
         place = found.location(location)
@@ -24,7 +28,7 @@ def explain(root: Path, day: date, hour: int, location: str, revision: int | Non
         at = {"hour": hour, "location": location}
         [price] = found.rows(f"FROM history.prices WHERE {_NOW} AND location = $location", **at)
         if not all(price[name] is not None and isfinite(price[name]) for name in ("lmp", *COMPONENTS)):
-            problem = f"The price at {quoted(location)} in hour {hour} is not a number."
+            problem = f"The price at {quoted(location)} in {found.period} {hour} is not a number."
             raise InputError(Fault("--location", problem, "The day's failed checks say where else that is so."))
         parts = f"SELECT lmp, {', '.join(COMPONENTS)}"
         [ex_ante] = found.rows(f"{parts} FROM history.ex_ante_prices WHERE {_NOW} AND location = $location", **at)
@@ -37,6 +41,7 @@ def explain(root: Path, day: date, hour: int, location: str, revision: int | Non
         return {
             "market": found.settings["name"],
             **price,
+            **(_in_real_time(found, hour, location) if real_time else {}),
             "priced_from": stand_ins,
             "area": source["area"],
             "marginal_offers": _marginal_offers(found, hour),
@@ -58,6 +63,23 @@ def explain(root: Path, day: date, hour: int, location: str, revision: int | Non
                 f"SELECT name, severity, detail FROM stored.checks WHERE {THIS} AND NOT passed ORDER BY severity, name"
             ),
         }
+
+
+def _in_real_time(found: Revision, interval: int, location: str) -> Row:
+    """The interval's hour, and the location's other prices then. One that it lacks is None."""
+    hour, quarter = ((interval - 1) // length + 1 for length in (INTERVALS_PER_HOUR, 3))
+    settled_against = found.record["day_ahead_revision"]
+    query = f"""SELECT
+        (SELECT lmp FROM history.rt_quarter_prices WHERE {THIS} AND quarter = $quarter AND location = $location)
+            AS quarter_lmp,
+        (SELECT lmp FROM stored.day_ahead_prices
+            WHERE operating_day = $day AND revision = $against AND hour = $hour AND location = $location)
+            AS day_ahead_lmp,
+        (SELECT ramps_relaxed FROM stored.hourly_totals WHERE {THIS} AND hour = $interval) AS ramps_relaxed"""
+    [others] = found.rows(
+        query, hour=hour, quarter=quarter, interval=interval, location=location, against=settled_against
+    )
+    return {"hour": hour, "interval": interval, "day_ahead_revision": settled_against, **others}
 
 
 def _in_hour(found: Revision, table: str, hour: int, condition: str, order: str) -> list[Row]:

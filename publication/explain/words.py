@@ -12,7 +12,7 @@ _ROWS = 12
 _WHY = {
     "sits_at": "sits at {}",
     "priced_as": "is priced as {}",
-    "dead_bus": "has no path to any supply in this hour, and takes the price of the nearest live bus, {}",
+    "dead_bus": "has no path to any supply in this {period}, and takes the price of the nearest live bus, {}",
 }
 _WEIGHT_RULES = {
     "fixed": "The weights are fixed.",
@@ -23,12 +23,17 @@ _WEIGHT_RULES = {
 
 
 def describe(facts: Row) -> str:
-    sections = (_opening, _energy, _congestion, _loss, _ghg, _pricing_rules, _weights, _surplus, _make_whole, _checks)
+    parts = (_energy, _congestion, _loss, _ghg)
+    sections = (_opening, _other_markets, *parts, _pricing_rules, _weights, _surplus, _make_whole, _checks)
     return "\n\n".join("\n".join(lines) for section in sections if (lines := section(facts)))
 
 
 def _say(text: str) -> list[str]:
     return textwrap.wrap(text, 110, break_long_words=False, break_on_hyphens=False)
+
+
+def _period(facts: Row) -> str:
+    return "interval" if "interval" in facts else "hour"
 
 
 def _price(value: float | None) -> str:
@@ -53,12 +58,26 @@ def _parts(facts: Row) -> dict[str, str]:
 def _opening(facts: Row) -> list[str]:
     text = (
         f"The price at {facts['location']} ({facts['location_type'].replace('_', ' ')}) is {number(facts['lmp'])} $/MWh"
-        f" in hour {facts['hour']} of {facts['operating_day']}, from {facts['interval_start']:%H:%M} (UTC"
-        f"{facts['interval_start']:%z}). This is revision {facts['revision']}."
+        f" in {_period(facts)} {facts[_period(facts)]} of {facts['operating_day']}, from"
+        f" {facts['interval_start']:%H:%M} (UTC{facts['interval_start']:%z}). This is revision {facts['revision']}."
     )
-    if links := [_WHY[link["why"]].format(link["location"]) for link in facts["priced_from"]]:
+    if links := [_WHY[link["why"]].format(link["location"], period=_period(facts)) for link in facts["priced_from"]]:
         text += f" {facts['location']} {', which '.join(links)}."
     return [*_say(text), "", *table(["part", "$/MWh"], [*_parts(facts).items(), ("lmp", _price(facts["lmp"]))])]
+
+
+def _other_markets(facts: Row) -> list[str]:
+    if "interval" not in facts:
+        return []
+    text = "This is the five-minute price."
+    if facts["quarter_lmp"] is not None:
+        text += f" The fifteen-minute price is {number(facts['quarter_lmp'])}."
+    if (day_ahead := facts["day_ahead_lmp"]) is not None:
+        spread = number(facts["lmp"] - day_ahead, sign="+")
+        text += f" The day-ahead price of hour {facts['hour']} is {number(day_ahead)}, so the spread is {spread}."
+    if facts["ramps_relaxed"]:
+        text += " The price is from an execution that fell short, and the base points from one with ramps relaxed."
+    return _say(text)
 
 
 def _energy(facts: Row) -> list[str]:
@@ -66,8 +85,8 @@ def _energy(facts: Row) -> list[str]:
     offers = sorted(facts["marginal_offers"], key=lambda offer: _elsewhere(offer, facts))
     if not offers:
         return _say(
-            f"{text} No offer is partly used in this hour: demand ends on a break point, or a ramp, storage or reserves"
-            " carry the price over from another hour or product."
+            f"{text} No offer is partly used in this {_period(facts)}: demand ends on a break point, or a ramp,"
+            f" storage or reserves carry the price over from another {_period(facts)} or product."
         )
     text += " These offers are partly used, and so set the prices."
     if any(_elsewhere(offer, facts) for offer in offers):
@@ -96,7 +115,7 @@ def _congestion(facts: Row) -> list[str]:
     if not acting and not other:
         names = ", ".join(sorted({row["constraint_name"] for row in constraints})[:_ROWS])
         why = f"a MW here does not load the constraints that bind ({names})" if names else "no constraint binds"
-        return _say(f"Congestion is zero: {why} in this hour.")
+        return _say(f"Congestion is zero: {why} in this {_period(facts)}.")
     shown, rest = acting[:_ROWS], acting[_ROWS:]
     rows = [_constraint_cells(row) for row in shown]
     amounts = [row["congestion"] for row in shown]
@@ -159,8 +178,8 @@ def _pricing_rules(facts: Row) -> list[str]:
     )
     if not facts["fast_start"]:
         return _say(
-            f"{text} No fast-start unit has an adjusted price in this hour, so that comes from a resource that may not"
-            " set the price, or from another hour."
+            f"{text} No fast-start unit has an adjusted price in this {_period(facts)}, so that comes from a resource"
+            f" that may not set the price, or from another {_period(facts)}."
         )
     setting = {offer["name"] for offer in facts["marginal_offers"] if offer["kind"] == "resource"}
     rows = []

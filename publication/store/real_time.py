@@ -80,6 +80,7 @@ def present_as_day_ahead(db: DuckDBPyConnection) -> None:
     db.execute("ATTACH ':memory:' AS real_time; USE real_time; CREATE SCHEMA stored")
     twins = {name: f"FROM {file}.stored.{PREFIX}{name}" for name in _NAMES}
     twins["hourly_totals"] = f"SELECT NULL::DOUBLE AS surplus_charge, * FROM {file}.stored.{PREFIX}intervals"
+    twins["day_ahead_prices"] = f"FROM {file}.stored.prices"
     for name, query in twins.items():
         db.execute(f"CREATE VIEW stored.{name} AS {query}")
     views = schema.VIEWS | {"hourly_totals": "FROM stored.hourly_totals"}

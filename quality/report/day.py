@@ -36,6 +36,11 @@ class ReviewedDay:
     def day(self) -> str:
         return f"{self.record['operating_day']:%Y-%m-%d}"
 
+    @property
+    def is_real_time(self) -> bool:
+        """Then `hour` numbers the five-minute intervals, in all but the views whose names begin with rt_."""
+        return "day_ahead_revision" in self.record
+
     @cached_property
     def totals(self) -> pd.DataFrame:
         """`hourly_totals` by hour."""

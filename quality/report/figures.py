@@ -51,6 +51,18 @@ def by_hour(traces: list[Trace], unit: str) -> Figure:
     return {"data": traces, "layout": layout}
 
 
+def through_the_day(steps: Iterable[tuple[object, pd.Series, float]], unit: str) -> Figure:
+    """Lines on one clock. Each has its name, its values by period, and the hours that a period lasts."""
+    traces = []
+    for (name, values, length_h), colour in zip(steps, (INK, *COLOURS), strict=False):
+        closed = pd.concat([values, values.tail(1)])  # so that the last step reaches midnight
+        trace = line(name, closed, colour) | {"x0": 0, "dx": length_h}
+        traces.append(trace | {"line": trace["line"] | {"shape": "hv", "width": 1.5}})
+    figure = by_hour(traces, unit)
+    axis = {"title": {"text": "Hours after midnight"}, "dtick": 2, "hoverformat": ".2f", "automargin": True}
+    return figure | {"layout": figure["layout"] | {"xaxis": axis | {"showgrid": False}}}
+
+
 def heat_map(
     values: np.ndarray, rows: Sequence[str], cells: np.ndarray, colours: Sequence[str], span: tuple[float, float]
 ) -> Figure:

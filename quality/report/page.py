@@ -17,6 +17,10 @@ from quality.report.sections.supply import supply
 def render(day: ReviewedDay, changes: list[Section], *, held: bool) -> str:
     """`changes` are the sections that compare the day with others."""
     sections = [aggregates(day), locations(day), constraints(day), supply(day), money(day), *changes]
+    return render_sections(day, sections, held=held)
+
+
+def render_sections(day: ReviewedDay, sections: list[Section], *, held: bool) -> str:
     static = PackageLoader("quality.report", "static")
     templates = Environment(loader=static, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}

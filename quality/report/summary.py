@@ -30,9 +30,12 @@ def remark(record: pd.Series, held: bool) -> str:
 def key_figures(day: ReviewedDay) -> list[tuple[str, str, str]]:
     """Each with its label, value and unit."""
     gap = day.record["mip_gap"]
+    last = ("Proven gap", "no valid bound", "") if pd.isna(gap) else ("Proven gap", shown(100 * gap, PRICE), "%")
+    if day.is_real_time:
+        last = ("Settled against", f"revision {day.record['day_ahead_revision']}", "day-ahead")
     return [
         *((label, shown(price, PRICE), "$/MWh") for label, price in day.price_figures.items()),
         ("Peak fixed demand", shown(day.totals["demand_mw"].max(), WHOLE), "MW"),
         ("Total cost", shown(day.record["total_cost"], WHOLE), "$"),
-        ("Proven gap", "no valid bound", "") if pd.isna(gap) else ("Proven gap", shown(100 * gap, PRICE), "%"),
+        last,
     ]

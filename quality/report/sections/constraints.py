@@ -41,4 +41,7 @@ def _shadow_prices(day: ReviewedDay, ranked: pd.Index) -> Chart:
     span = (0.0, float(values[np.isfinite(values)].max(initial=1.0)))
     cut = f"The {len(rows)} with the largest sums." if len(ranked) > len(rows) else ""
     figure = figures.heat_map(values, rows, cells, figures.RISING[1:], span)
-    return Chart("Shadow price by hour", {"": figure}, cut, wide=True)
+    if day.is_real_time:
+        figure["layout"]["xaxis"] = {"title": {"text": "Interval"}, "dtick": 24, "showgrid": False, "automargin": True}
+        figure["data"][0]["hovertemplate"] = figure["data"][0]["hovertemplate"].replace("hour", "interval")
+    return Chart(f"Shadow price by {'interval' if day.is_real_time else 'hour'}", {"": figure}, cut, wide=True)

@@ -5,7 +5,7 @@ import pandas as pd
 from quality.report.blocks import PRICE, TEXT, WHOLE, Section, Table, table
 from quality.report.day import ReviewedDay
 
-_KINDS = {
+KINDS = {
     "resource": "Resources",
     "demand": "Fixed demand",
     "supply_bid": "Supply bids",
@@ -16,7 +16,7 @@ _KINDS = {
     "reserve": "Reserve awards",
     "ghg": "GHG attributions",
 }
-_TOTALS = {
+TOTALS = {
     "congestion_rent": "Congestion rent",
     "residual_loss": "Residual loss payment",
     "surplus_charge": "Surplus charge",
@@ -30,10 +30,10 @@ def money(day: ReviewedDay) -> Section:
     rows = day.views["settlements"]
     amounts = rows[["mwh", *day.components, "total"]]
     by_kind = amounts.groupby(rows["kind"]).sum()
-    by_kind = by_kind.loc[pd.Index(list(_KINDS)).intersection(by_kind.index, sort=False)].rename(_KINDS)
+    by_kind = by_kind.loc[pd.Index(list(KINDS)).intersection(by_kind.index, sort=False)].rename(KINDS)
     by_kind.loc["All"] = amounts.sum()
 
-    totals = day.totals[list(_TOTALS)].sum(min_count=1).rename(_TOTALS)
+    totals = day.totals[list(TOTALS)].sum(min_count=1).rename(TOTALS)
     totals["Make-whole payments"] = day.views["make_whole"]["payment"].sum(min_count=1)
     blocks = [
         _amounts(day, "Settlement by kind, $", "Kind", by_kind),
