@@ -28,6 +28,15 @@ def days_in(db: DuckDBPyConnection) -> list[date]:
     return [day for (day,) in db.execute("SELECT operating_day FROM stored.latest ORDER BY 1").fetchall()]
 
 
+def archives(db: DuckDBPyConnection) -> dict[date, str]:
+    return dict(db.execute("SELECT operating_day, file FROM stored.archived ORDER BY 1").fetchall())
+
+
+def refuse_archived(db: DuckDBPyConnection, day: date) -> None:
+    if file := archives(db).get(day):
+        raise InputError(Fault("--day", f"{day} is archived in {file}.", "`dayahead restore` brings it back."))
+
+
 @dataclass(frozen=True)
 class Revision:
     """One revision of a day in an open database."""
@@ -76,6 +85,7 @@ def find_revision(db: DuckDBPyConnection, day: date, number: int | None = None) 
     """The revision asked for, by default the latest. From here on the connection gives times in the market's zone."""
     found = {row["revision"]: row for row in rows(db, "FROM stored.publications WHERE operating_day = ?", [day])}
     if not found:
+        refuse_archived(db, day)
         days = days_in(db)
         known = f"The first published day is {days[0]} and the last is {days[-1]}. " if days else ""
         raise InputError(Fault("--day", f"{day} has not been published.", f"{known}`dayahead run` prices a day."))

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+import platform
 from dataclasses import asdict, dataclass
-from datetime import date, datetime, timedelta
+from datetime import date
 from importlib.metadata import version
 from math import isfinite
 from pathlib import Path
@@ -14,9 +14,10 @@ import pandas as pd
 from inputs.day import DayInputs
 from inputs.spelling import listed
 from market.results import PricedDay
-from publication.errors import NotChecked
+from publication.errors import NeedsPerson, NotChecked
 from publication.read import Publication, changed_files, publications
-from publication.store import database_path, reading
+from publication.revising import Provenance, objections, stands
+from publication.store import database_path
 from publication.store.replacement import exclusive
 from publication.store.revisions import adding_revision
 from publication.store.rows import day_rows, insert
@@ -24,16 +25,8 @@ from quality.verdict import Verdict, digest
 
 # A webhook's address is often its password, and the database is handed around.
 _PRIVATE_SETTINGS = ("alert_webhook",)
-
-
-@dataclass(frozen=True)
-class Provenance:
-    """Where a day's results came from, and when they were due."""
-
-    file_hashes: Mapping[str, str]  # of every file read, by its path within the market folder
-    previous_revision: int | None  # the revision of the day before that this day began from
-    deadline: datetime
-    now: datetime
+# The solver, and the libraries that read, compute, check or store a price.
+_LIBRARIES = "highspy numpy scipy pandas pandapower networkx pyarrow python-calamine great-expectations duckdb dagster"
 
 
 @dataclass(frozen=True)
@@ -55,16 +48,19 @@ def publish(
     reason: str | None = None,
     released: bool = False,
 ) -> Published:
-    """Add the day as a new revision, unless the latest has the same inputs and results.
+    """Add the day as a new revision, unless the latest has the same inputs and is no worse.
 
-    `released` publishes a day whose checks failed, and needs a reason.
+    `released` publishes a day whose checks failed, and needs a reason. Raises NeedsPerson if the run is automatic and
+    may not revise the day.
     """
     _verify(inputs.day, priced, verdict, reason, released)
     path = database_path(root)
     with exclusive(path):
         latest = next(iter(publications(root, inputs.day)), None)
-        if latest and _is_repeat(root, latest, verdict, provenance):
+        if latest and stands(root, latest, priced, verdict, provenance):
             return Published(latest.revision, changed=False, on_time=latest.on_time)
+        if latest and (found := objections(latest, priced, verdict, provenance)):
+            raise NeedsPerson(" ".join(found))
         record = _record(inputs, priced, verdict, provenance, reason or _default_reason(latest, provenance))
         frames = day_rows(inputs, priced, verdict) | {
             "publications": pd.DataFrame([record]),
@@ -84,20 +80,6 @@ def _verify(day: date, priced: PricedDay, verdict: Verdict, reason: str | None, 
         raise NotChecked(f"Releasing {day} needs a reason.")
 
 
-def _is_repeat(root: Path, latest: Publication, verdict: Verdict, provenance: Provenance) -> bool:
-    if latest.results_hash != verdict.digest or latest.file_hashes != provenance.file_hashes:
-        return False
-    if latest.previous_revision == provenance.previous_revision:
-        return True
-    # A correction of the day before is a new input only if it ends in another state.
-    with reading(root) as db:
-        states = db.execute(
-            "SELECT end_state_hash FROM stored.publications WHERE operating_day = ? AND revision IN (?, ?)",
-            [latest.operating_day - timedelta(days=1), latest.previous_revision, provenance.previous_revision],
-        ).fetchall()
-    return len(states) == 2 and states[0] == states[1]
-
-
 def _default_reason(latest: Publication | None, provenance: Provenance) -> str:
     if latest is None:
         return "First publication"
@@ -112,6 +94,7 @@ def _record(
     inputs: DayInputs, priced: PricedDay, verdict: Verdict, provenance: Provenance, reason: str
 ) -> dict[str, object]:
     settings = {key: value for key, value in asdict(inputs.settings).items() if key not in _PRIVATE_SETTINGS}
+    versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES.split()}
     return {
         "published_at": provenance.now,
         "deadline": provenance.deadline,
@@ -129,6 +112,7 @@ def _record(
         "end_state_hash": _sha256(priced.end_states.round(6).to_csv(index=False)),
         "settings": json.dumps(settings, default=str),
         "stage_seconds": json.dumps(priced.stage_seconds),
+        "versions": json.dumps(versions),
     }
 
 

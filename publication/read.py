@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from publication.lookup import THIS, days_in, find_revision, rows
+from publication.lookup import THIS, archives, days_in, find_revision, rows
 from publication.store import reading
 from publication.store.schema import RECORDS
 
@@ -31,6 +31,9 @@ class Publication:
     reason: str
     released: bool  # published in spite of `errors`
     results_hash: str
+    total_cost: float
+    mip_gap: float | None
+    product_version: str
     previous_revision: int | None
     start_changed: bool  # the day before, as it now stands, ends in another state than this day began from
     file_hashes: dict[str, str]
@@ -44,6 +47,7 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
         WITH standing AS (FROM stored.publications SEMI JOIN stored.latest USING (operating_day, revision))
         SELECT p.operating_day, p.revision, p.published_at, p.deadline, p.on_time, p.reason, p.released,
             earliest.on_time AS first_on_time, p.results_hash, p.previous_revision,
+            p.total_cost, p.mip_gap, p.product_version,
             (p.settings ->> 'initial_state') = 'previous_day'
                 AND began.end_state_hash IS DISTINCT FROM before.end_state_hash AS start_changed,
             coalesce(files.hashes, MAP {}) AS file_hashes,
@@ -71,6 +75,12 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
 def published_days(root: Path) -> list[date]:
     with reading(root) as db:
         return days_in(db)
+
+
+def archived_days(root: Path) -> dict[date, str]:
+    """The days that were published and then moved away, each with the file that it went to."""
+    with reading(root) as db:
+        return archives(db)
 
 
 def changed_files(before: Mapping[str, str], after: Mapping[str, str]) -> dict[str, str]:

@@ -14,15 +14,16 @@ from inputs.layout import label
 from inputs.settings import Settings, read_settings
 from inputs.spelling import listed
 from orchestration.partitions import days_with_folders
-from publication.read import Publication, changed_files, publications
+from publication.read import Publication, archived_days, changed_files, publications
 
 
 def status_lines(root: Path, now: datetime) -> Iterator[str]:
     settings, outcomes = read_settings(root), bad_outcomes(root)
     published = {each.operating_day: each for each in publications(root)}
     ready, files, hashed = set(days_with_folders(root)), input_files_by_day(root, published), cache(sha256)
-    for day in sorted({*published, *outcomes, *ready, tomorrow(settings, now)}):
-        parts: list[str] = []
+    archived = archived_days(root)
+    for day in sorted({*published, *archived, *outcomes, *ready, tomorrow(settings, now)}):
+        parts = [f"archived in {archived[day]}"] if day in archived else []
         if day in published:
             parts += _published(published[day], root, files[day], hashed)
         if held_root(root, day).is_dir():
@@ -31,7 +32,7 @@ def status_lines(root: Path, now: datetime) -> Iterator[str]:
             parts.append(_ended_badly(outcomes[day], day in published))
         if day not in published and day == tomorrow(settings, now):
             parts.insert(0, _due(settings, day, now))
-        if day not in ready and day not in published:
+        if day not in ready and day not in published and day not in archived:
             parts.append("no inputs yet")
         yield f"{day}  " + ("; ".join(parts) or "not run")
 

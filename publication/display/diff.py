@@ -1,5 +1,6 @@
 """What moved between two revisions of a day, and which input changed."""
 
+import json
 from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -57,6 +58,9 @@ def _causes(before: Revision, after: Revision) -> list[str]:
     lines = [f"  {file}: {change}" for file, change in files.items()]
     recorded = {"revision of the day before": "previous_revision", "dayahead version": "product_version"}
     old, new = (one.settings | {label: one.record[key] for label, key in recorded.items()} for one in (before, after))
+    if before.record["versions"] and after.record["versions"]:
+        for facts, one in (old, before), (new, after):
+            facts |= {f"{name} version": number for name, number in json.loads(one.record["versions"]).items()}
     lines += [f"  {key}: from {old.get(key)} to {new.get(key)}" for key in old | new if old.get(key) != new.get(key)]
     return ["Inputs", *lines] if lines else ["No input changed."]
 

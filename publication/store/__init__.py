@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,18 +12,24 @@ from filelock import FileLock
 
 from publication.errors import StoreError
 from publication.store import migration
-from publication.store.connection import attach
+from publication.store.connection import attach, refusal
 from publication.store.files import copy_whole, hidden, log_of, remove_hidden, stamp
+
+# Why a file, by its path, stamp and size, does not open. Else each look by a sensor would copy it again to find out.
+_damaged: dict[tuple[Path, int, int], str] = {}
 
 
 def database_path(root: Path) -> Path:
     return root / "published" / "prices.duckdb"
 
 
-@contextmanager
-def reading(root: Path) -> Iterator[DuckDBPyConnection]:
+def reading(root: Path) -> AbstractContextManager[DuckDBPyConnection]:
     """One version of the market's database, in the current format. Before the first publication it is empty."""
-    path = database_path(root)
+    return reading_file(database_path(root))
+
+
+@contextmanager
+def reading_file(path: Path) -> Iterator[DuckDBPyConnection]:
     with ExitStack() as stack:
         if not path.exists():
             db = stack.enter_context(duckdb.connect())
@@ -45,6 +51,9 @@ def _in_place(path: Path, stack: ExitStack) -> DuckDBPyConnection | None:
 
 def _from_snapshot(path: Path, stack: ExitStack) -> DuckDBPyConnection:
     """A copy that all readers share until the file changes, or a temporary one where the folder cannot be written."""
+    state = path, stamp(path), path.stat().st_size
+    if state in _damaged:
+        raise StoreError(_damaged[state])
     with suppress(OSError, duckdb.Error), FileLock(hidden(path, "snapshot.lock")):
         snapshot = hidden(path, f"snapshot-{stamp(path)}-{migration.current_format()}")
         if not snapshot.exists():
@@ -59,7 +68,10 @@ def _from_snapshot(path: Path, stack: ExitStack) -> DuckDBPyConnection:
         return stack.enter_context(attach(_upgraded_copy(path, copy)))
     except (OSError, duckdb.Error) as error:
         cause = str(error).replace(str(copy), str(path))
-        raise StoreError(f"Could not read {path}: {cause}\nIf it is damaged, restore it from a backup.") from error
+        message = f"Could not read {path}: {cause}\nIf it is damaged, restore it from a backup."
+        if isinstance(error, duckdb.Error) and refusal(copy):
+            _damaged[state] = message
+        raise StoreError(message) from error
 
 
 def _upgraded_copy(path: Path, copy: Path) -> Path:

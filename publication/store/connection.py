@@ -29,3 +29,12 @@ def attach(path: Path, *, write: bool = False) -> DuckDBPyConnection:
         db.close()
         raise
     return db
+
+
+def refusal(path: Path) -> str:
+    """Why DuckDB will not read the file, or nothing."""
+    try:
+        attach(path).close()
+    except duckdb.Error as error:
+        return str(error)
+    return ""

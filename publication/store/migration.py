@@ -17,7 +17,9 @@ MIGRATIONS = [
     ALTER TABLE stored.hourly_totals ADD surplus_charge DOUBLE;
     ALTER TABLE stored.fast_start_prices ADD committed BOOLEAN DEFAULT true; -- no idle unit had an adjusted price
     ALTER TABLE stored.fast_start_prices ALTER committed DROP DEFAULT""",
-    "ALTER TABLE stored.hours ADD length_h DOUBLE DEFAULT 1; ALTER TABLE stored.hours ALTER length_h DROP DEFAULT",
+    """ALTER TABLE stored.hours ADD length_h DOUBLE DEFAULT 1;
+    ALTER TABLE stored.hours ALTER length_h DROP DEFAULT;
+    ALTER TABLE stored.publications ADD versions VARCHAR""",
 ]
 
 

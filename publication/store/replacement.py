@@ -17,7 +17,7 @@ from filelock import FileLock
 
 from publication.errors import StoreError
 from publication.store import versions
-from publication.store.connection import attach
+from publication.store.connection import attach, literal
 from publication.store.files import copy_whole, hidden, hidden_files, log_of, own_name, remove_hidden, stamp
 
 SPARE_FROM_BYTES = 128 * 2**20  # below this a copy is quick, and a second file is only clutter
@@ -40,10 +40,11 @@ def exclusive(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path, catch_up: CatchUp | None = None) -> Iterator[DuckDBPyConnection]:
+def replacing(path: Path, catch_up: CatchUp | None = None, *, compact: bool = False) -> Iterator[DuckDBPyConnection]:
     """A transaction on a draft of the file, which takes its place if the block ends well. Call it under `exclusive`.
 
     `catch_up` copies what such a block changed from the file into the spare. Without it, no spare is kept.
+    `compact` gives back the space of deleted rows.
     """
     name, draft = own_name(path), hidden(path, "draft")
     try:
@@ -53,6 +54,8 @@ def replacing(path: Path, catch_up: CatchUp | None = None) -> Iterator[DuckDBPyC
             yield db
             db.commit()
             db.execute("CHECKPOINT market")
+        if compact:
+            _compact(draft, hidden(path, "draft-compact"))
         replaced = None if drafted_from is None else _make_way(name, draft, drafted_from)
         _swap(name, draft)
     finally:
@@ -86,6 +89,15 @@ def _make_draft(name: Path, draft: Path, catch_up: CatchUp | None) -> int:
     remove_hidden(name, "spare")
     remove_hidden(name, "draft")
     return copy_whole(live, draft)
+
+
+def _compact(draft: Path, fresh: Path) -> None:
+    """DuckDB shrinks a file only by copying it. If it cannot copy something of the user's, later days use the space."""
+    with suppress(duckdb.CatalogException, duckdb.BinderException, duckdb.ConstraintException):
+        with attach(fresh, write=True) as db:
+            db.execute(f"ATTACH {literal(draft)} AS draft (TYPE duckdb, READ_ONLY)")
+            db.execute("COPY FROM DATABASE draft TO market; CHECKPOINT market")
+        fresh.replace(draft)
 
 
 def _make_way(name: Path, draft: Path, drafted_from: int) -> Path:

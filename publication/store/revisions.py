@@ -7,20 +7,29 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from publication.lookup import refuse_archived
 from publication.store import migration
 from publication.store.connection import literal
-from publication.store.replacement import replacing
+from publication.store.replacement import CatchUp, replacing
 from publication.store.schema import TABLES
 
 
 @contextmanager
-def adding_revision(path: Path, day: date) -> Iterator[tuple[DuckDBPyConnection, int]]:
-    """A draft of the database in the current format, and the day's next revision. Call it under `exclusive`."""
-    with replacing(path, _catch_up) as db:
+def changing(path: Path, catch_up: CatchUp | None = None, *, compact: bool = False) -> Iterator[DuckDBPyConnection]:
+    """A draft of the database in the current format. Call it under `exclusive`."""
+    with replacing(path, catch_up, compact=compact) as db:
         if path.exists():
             migration.upgrade(db, path)
         else:
             migration.create(db)
+        yield db
+
+
+@contextmanager
+def adding_revision(path: Path, day: date) -> Iterator[tuple[DuckDBPyConnection, int]]:
+    """A draft of the database, and the day's next revision. Call it under `exclusive`."""
+    with changing(path, _catch_up) as db:
+        refuse_archived(db, day)
         query = "SELECT coalesce(max(revision), 0) + 1 FROM stored.publications WHERE operating_day = ?"
         [(revision,)] = db.execute(query, [day]).fetchall()
         yield db, revision

@@ -16,7 +16,7 @@ _NAMES_BY_TYPE = {
     "VARCHAR": """area branch bid bus constraint_name contingency dc_line detail end_state_hash file flowgate from_area
         from_bus ghg_area input_hash kind location location_type loss_from name participant priced_as product
         product_version reason requirement resource results_hash settings severity sha256 sink sits_at source
-        stage_seconds to_area to_bus weight_rule""",
+        stage_seconds to_area to_bus versions weight_rule""",
     "INTEGER": "branch_id direction hour location_id previous_revision vector",
     "BOOLEAN": "committed ex_ante_differs on_time passed released",
     "TIMESTAMPTZ": "deadline interval_start published_at",
@@ -67,7 +67,7 @@ _SHOWN = {
 }
 _INTERNAL = {
     "publications": """published_at deadline on_time reason total_cost mip_gap clearing_seconds input_hash released
-        previous_revision product_version results_hash end_state_hash settings stage_seconds lower_bound""",
+        previous_revision product_version results_hash end_state_hash settings stage_seconds lower_bound versions""",
     "input_files": "file sha256",
     "hours": "hour interval_start ex_ante_differs length_h",
     "ex_ante_prices": _SHOWN["prices"],  # only of the hours in which they differ from the prices
@@ -117,6 +117,7 @@ def lay_out(db: DuckDBPyConnection) -> None:
     for table in TABLES:
         columns = ", ".join(f'"{name}" {kind}' for name, kind in table.columns.items())
         db.execute(f"CREATE TABLE IF NOT EXISTS stored.{table.name} (operating_day DATE, revision INTEGER, {columns})")
+    db.execute("CREATE TABLE IF NOT EXISTS stored.archived (operating_day DATE, file VARCHAR)")
     db.execute("CREATE SCHEMA IF NOT EXISTS history")
     db.execute(
         "CREATE OR REPLACE VIEW stored.latest AS"

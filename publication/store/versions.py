@@ -10,10 +10,8 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import duckdb
-
-from publication.store.connection import attach
-from publication.store.files import log_of, stamp
+from publication.store.connection import refusal
+from publication.store.files import log_of, own_name, stamp
 
 
 def version_path(name: Path, written_at: int) -> Path:
@@ -46,7 +44,7 @@ def keep(name: Path, written_at: int) -> Path:
 
 
 def is_open_for_writing(file: Path) -> bool:
-    return "Could not set lock" in _refusal(file)
+    return "Could not set lock" in refusal(file)
 
 
 def is_untouched(version: Path, written_at: int | None) -> bool:
@@ -57,15 +55,23 @@ def is_untouched(version: Path, written_at: int | None) -> bool:
 def tidy(name: Path) -> None:
     """Remove the replaced versions that are untouched, and say where the others are."""
     for version, written_at in of(name).items():
-        if "does not match" in _refusal(version):  # the connection has since written that log into the file
+        if "does not match" in refusal(version):  # the connection has since written that log into the file
             set_aside(log_of(version))
         if version != name.resolve() and is_untouched(version, written_at):
             version.unlink()
-        elif version != name.resolve():
-            logging.getLogger("dayahead").warning(
-                f"A connection that can write had {name} open when it was replaced. Its tables are kept in"
-                f" {version}. Once it is closed, copy what you need from there, and delete that file."
-            )
+    for message in kept(name).values():
+        logging.getLogger("dayahead").warning(message)
+
+
+def kept(path: Path) -> dict[Path, str]:
+    """The replaced versions that are still beside the database, each with what its user should be told."""
+    name = own_name(path)
+    return {
+        version: f"A connection that can write had {name} open when it was replaced. Its tables are kept in"
+        f" {version}. Once it is closed, copy what you need from there, and delete that file."
+        for version in (sorted(of(name)) if name.exists() else ())
+        if version != name.resolve()
+    }
 
 
 def set_aside(log: Path) -> None:
@@ -80,16 +86,7 @@ def _fits(log: Path, file: Path) -> bool:
         trial = Path(folder) / file.name
         _second_name(file, trial)
         _second_name(log, log_of(trial))
-        return not _refusal(trial)
-
-
-def _refusal(file: Path) -> str:
-    """Why DuckDB will not read the file, or nothing."""
-    try:
-        attach(file).close()
-    except duckdb.Error as error:
-        return str(error)
-    return ""
+        return not refusal(trial)
 
 
 def _second_name(file: Path, name: Path) -> None:

@@ -107,12 +107,13 @@ def write_settings(root, time_zone="America/New_York"):
     return root
 
 
-def provenance(day=DAY, *, files=None, previous_revision=None, late=False):
+def provenance(day=DAY, *, files=None, previous_revision=None, late=False, automatic=False):
     deadline = datetime.combine(day - timedelta(1), time(17, 30), UTC)
     now = deadline + timedelta(hours=1 if late else -1)
-    return Provenance(files or {"offers.csv": "a1"}, previous_revision, deadline, now)
+    return Provenance(files or {"offers.csv": "a1"}, previous_revision, deadline, now, automatic)
 
 
 def publish_day(root, inputs, priced, *, checks=PASSED, reason=None, released=False, **origin):
     verdict = Verdict(checks, digest(priced))
+    origin.setdefault("files", {"offers.csv": f"a{priced.total_cost - 999:g}"})  # each seed has its own inputs
     return publish(root, inputs, priced, verdict, provenance(inputs.day, **origin), reason=reason, released=released)

@@ -327,9 +327,12 @@ def test_a_link_to_the_database_and_its_permissions_are_kept(market, tmp_path):
 
 
 @pytest.mark.parametrize("length", [0, 20_000])
-def test_a_damaged_database_is_named_and_left_alone(market, length):
+def test_a_damaged_database_is_named_and_left_alone(market, length, copies):
     path = database_path(market)
     path.write_bytes(damaged := path.read_bytes()[:length])
     with pytest.raises(StoreError, match="restore it from a backup"):
         publish_day(market, *made_up_day(DAYS[2]))
-    assert path.read_bytes() == damaged
+    copies.clear()
+    with pytest.raises(StoreError, match="restore it from a backup"):
+        read.published_days(market)
+    assert path.read_bytes() == damaged and copies == []

@@ -87,6 +87,7 @@ def test_no_row_of_any_view_changes_and_what_was_not_recorded_is_null(tmp_path, 
     for view, column in added.items():
         found = query(tmp_path, f"SELECT DISTINCT operating_day, {column} IS NULL FROM {view} ORDER BY 1")
         assert found == [(DAY, True), (NEXT, False)]
+    assert query(tmp_path, "SELECT DISTINCT operating_day FROM publications WHERE versions NOTNULL") == [(NEXT,)]
     assert query(tmp_path, "SELECT count(*), sum(length_h) FROM periods") == [(48, 48)]
     for view in "make_whole", "branch_flows", "controlled_flows":
         assert query(tmp_path, f"SELECT DISTINCT operating_day FROM {view}") == [(NEXT,)]
