@@ -2,9 +2,10 @@
 
 import hashlib
 import json
+import platform
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from datetime import date, datetime, timedelta
+from dataclasses import asdict, dataclass, replace
+from datetime import date
 from importlib.metadata import version
 from math import inf, isfinite
 from pathlib import Path
@@ -15,9 +16,10 @@ from inputs.day import DayInputs
 from inputs.spelling import listed
 from market.real_time.frames import RealTimeDay
 from market.results import PricedDay
-from publication.errors import NotChecked
+from publication.errors import NeedsPerson, NotChecked
 from publication.read import Publication, changed_files, publications
-from publication.store import database_path, reading
+from publication.revising import Provenance, objections, stands
+from publication.store import database_path
 from publication.store.replacement import exclusive
 from publication.store.revisions import adding_revision
 from publication.store.rows import day_rows, insert, real_time_rows
@@ -25,17 +27,8 @@ from quality.verdict import Verdict, digest
 
 # A webhook's address is often its password, and the database is handed around.
 _PRIVATE_SETTINGS = ("alert_webhook",)
-
-
-@dataclass(frozen=True)
-class Provenance:
-    """Where a day's results came from, and when they were due."""
-
-    file_hashes: Mapping[str, str]  # of every file read, by its path within the market folder
-    previous_revision: int | None  # the revision of the day before that this day began from
-    deadline: datetime
-    now: datetime
-    day_ahead_revision: int | None = None  # against which a real-time day is settled
+# The solver, and the libraries that read, compute, check or store a price.
+_LIBRARIES = "highspy numpy scipy pandas pandapower networkx pyarrow python-calamine great-expectations duckdb dagster"
 
 
 @dataclass(frozen=True)
@@ -50,27 +43,33 @@ class Published:
 def publish(
     root: Path,
     inputs: DayInputs,
-    priced: PricedDay | RealTimeDay,
+    results: PricedDay | RealTimeDay,
     verdict: Verdict,
     provenance: Provenance,
     *,
     reason: str | None = None,
     released: bool = False,
 ) -> Published:
-    """Add the day as a new revision, unless the latest has the same inputs and results.
+    """Add the day as a new revision, unless the latest has the same inputs and is no worse.
 
-    `released` publishes a day whose checks failed, and needs a reason.
+    `released` publishes a day whose checks failed, and needs a reason. Raises NeedsPerson if the run is automatic and
+    may not revise the day.
     """
-    _verify(inputs.day, priced, verdict, reason, released)
-    path, real_time = database_path(root), isinstance(priced, RealTimeDay)
+    _verify(inputs.day, results, verdict, reason, released)
+    path, real_time = database_path(root), isinstance(results, RealTimeDay)
+    priced = results.five_minute if isinstance(results, RealTimeDay) else results
+    provenance = replace(provenance, lookahead_hash=inputs.look_ahead and _hash_of(inputs.look_ahead.file_hashes))
     with exclusive(path):
         latest = next(iter(publications(root, inputs.day, real_time)), None)
-        if latest and _is_repeat(root, latest, verdict, provenance):
+        if latest and stands(root, latest, priced, verdict, provenance, reason):
             return Published(latest.revision, changed=False, on_time=latest.on_time)
-        if isinstance(priced, RealTimeDay):
-            frames, priced = real_time_rows(inputs, priced, verdict), priced.five_minute
-        else:
-            frames = day_rows(inputs, priced, verdict)
+        if latest and (found := objections(latest, priced, verdict, provenance)):
+            raise NeedsPerson(" ".join(found))
+        frames = (
+            real_time_rows(inputs, results, verdict)
+            if isinstance(results, RealTimeDay)
+            else day_rows(inputs, results, verdict)
+        )
         record = _record(inputs, priced, verdict, provenance, reason or _default_reason(latest, provenance))
         frames |= {
             "publications": pd.DataFrame([record]),
@@ -90,22 +89,6 @@ def _verify(day: date, priced: PricedDay | RealTimeDay, verdict: Verdict, reason
         raise NotChecked(f"Releasing {day} needs a reason.")
 
 
-def _is_repeat(root: Path, latest: Publication, verdict: Verdict, provenance: Provenance) -> bool:
-    if latest.results_hash != verdict.digest or latest.file_hashes != provenance.file_hashes:
-        return False
-    if latest.day_ahead_revision != provenance.day_ahead_revision:
-        return False
-    if latest.previous_revision == provenance.previous_revision:
-        return True
-    # A correction of the day before is a new input only if it ends in another state.
-    with reading(root, real_time=latest.day_ahead_revision is not None) as db:
-        states = db.execute(
-            "SELECT end_state_hash FROM stored.publications WHERE operating_day = ? AND revision IN (?, ?)",
-            [latest.operating_day - timedelta(days=1), latest.previous_revision, provenance.previous_revision],
-        ).fetchall()
-    return len(states) == 2 and states[0] == states[1]
-
-
 def _default_reason(latest: Publication | None, provenance: Provenance) -> str:
     if latest is None:
         return "First publication"
@@ -123,6 +106,7 @@ def _record(
 ) -> dict[str, object]:
     settings = {key: value for key, value in asdict(inputs.settings).items() if key not in _PRIVATE_SETTINGS}
     settings = {key: None if value == inf else value for key, value in settings.items()}  # JSON has no infinity
+    versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES.split()}
     return {
         "published_at": provenance.now,
         "deadline": provenance.deadline,
@@ -132,16 +116,22 @@ def _record(
         "lower_bound": priced.lower_bound if isfinite(priced.lower_bound) else None,
         "mip_gap": priced.mip_gap if isfinite(priced.mip_gap) else None,
         "clearing_seconds": priced.clearing_seconds,
-        "input_hash": _sha256(json.dumps(sorted(provenance.file_hashes.items()))),
+        "input_hash": _hash_of(provenance.file_hashes),
         "released": not verdict.passed,
         "previous_revision": provenance.previous_revision,
         "day_ahead_revision": provenance.day_ahead_revision,
+        "lookahead_hash": provenance.lookahead_hash,
         "product_version": version("dayahead"),
         "results_hash": verdict.digest,
         "end_state_hash": _sha256(priced.end_states.round(6).to_csv(index=False)),
         "settings": json.dumps(settings, default=str),
         "stage_seconds": json.dumps(priced.stage_seconds),
+        "versions": json.dumps(versions),
     }
+
+
+def _hash_of(file_hashes: Mapping[str, str]) -> str:
+    return _sha256(json.dumps(sorted(file_hashes.items())))
 
 
 def _sha256(text: str) -> str:

@@ -12,9 +12,12 @@ from filelock import FileLock
 
 from publication.errors import StoreError
 from publication.store import migration
-from publication.store.connection import attach
+from publication.store.connection import attach, refusal
 from publication.store.files import copy_whole, hidden, log_of, remove_hidden, stamp
 from publication.store.real_time import present_as_day_ahead
+
+# Why a file, by its path, stamp and size, does not open. Else each look by a sensor would copy it again to find out.
+_damaged: dict[tuple[Path, int, int], str] = {}
 
 
 def database_path(root: Path) -> Path:
@@ -27,15 +30,20 @@ def reading(root: Path, real_time: bool = False) -> Iterator[DuckDBPyConnection]
 
     With `real_time`, queries written for the day-ahead market read the real-time one.
     """
-    path = database_path(root)
+    with reading_file(database_path(root)) as db:
+        if real_time:
+            present_as_day_ahead(db)
+        yield db
+
+
+@contextmanager
+def reading_file(path: Path) -> Iterator[DuckDBPyConnection]:
     with ExitStack() as stack:
         if not path.exists():
             db = stack.enter_context(duckdb.connect())
             migration.create(db)
         else:
             db = _in_place(path, stack) or _from_snapshot(path, stack)
-        if real_time:
-            present_as_day_ahead(db)
         yield db
 
 
@@ -51,6 +59,9 @@ def _in_place(path: Path, stack: ExitStack) -> DuckDBPyConnection | None:
 
 def _from_snapshot(path: Path, stack: ExitStack) -> DuckDBPyConnection:
     """A copy that all readers share until the file changes, or a temporary one where the folder cannot be written."""
+    state = path, stamp(path), path.stat().st_size
+    if state in _damaged:
+        raise StoreError(_damaged[state])
     with suppress(OSError, duckdb.Error), FileLock(hidden(path, "snapshot.lock")):
         snapshot = hidden(path, f"snapshot-{stamp(path)}-{migration.current_format()}")
         if not snapshot.exists():
@@ -65,7 +76,10 @@ def _from_snapshot(path: Path, stack: ExitStack) -> DuckDBPyConnection:
         return stack.enter_context(attach(_upgraded_copy(path, copy)))
     except (OSError, duckdb.Error) as error:
         cause = str(error).replace(str(copy), str(path))
-        raise StoreError(f"Could not read {path}: {cause}\nIf it is damaged, restore it from a backup.") from error
+        message = f"Could not read {path}: {cause}\nIf it is damaged, restore it from a backup."
+        if isinstance(error, duckdb.Error) and refusal(copy):
+            _damaged[state] = message
+        raise StoreError(message) from error
 
 
 def _upgraded_copy(path: Path, copy: Path) -> Path:

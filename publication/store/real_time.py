@@ -81,6 +81,7 @@ def present_as_day_ahead(db: DuckDBPyConnection) -> None:
     twins = {name: f"FROM {file}.stored.{PREFIX}{name}" for name in _NAMES}
     twins["hourly_totals"] = f"SELECT NULL::DOUBLE AS surplus_charge, * FROM {file}.stored.{PREFIX}intervals"
     twins["day_ahead_prices"] = f"FROM {file}.stored.prices"
+    twins["archived"] = f"FROM {file}.stored.archived"
     for name, query in twins.items():
         db.execute(f"CREATE VIEW stored.{name} AS {query}")
     views = schema.VIEWS | {"hourly_totals": "FROM stored.hourly_totals"}

@@ -17,7 +17,7 @@ _NAMES_BY_TYPE = {
     "VARCHAR": """area branch bid bus constraint_name contingency dc_line detail end_state_hash file flowgate from_area
         from_bus ghg_area input_hash kind location location_type loss_from name participant priced_as product
         product_version reason requirement resource results_hash settings severity sha256 sink sits_at source
-        stage_seconds to_area to_bus weight_rule""",
+        stage_seconds to_area to_bus versions weight_rule lookahead_hash""",
     "INTEGER": "branch_id day_ahead_revision direction hour location_id previous_revision vector",
     "BOOLEAN": "committed ex_ante_differs on_time passed ramps_relaxed released",
     "TIMESTAMPTZ": "deadline interval_start published_at",
@@ -68,7 +68,7 @@ _SHOWN = {
 }
 _INTERNAL = {
     "publications": """published_at deadline on_time reason total_cost mip_gap clearing_seconds input_hash released
-        previous_revision product_version results_hash end_state_hash settings stage_seconds lower_bound""",
+        previous_revision product_version results_hash end_state_hash settings stage_seconds lower_bound versions lookahead_hash""",
     "input_files": "file sha256",
     "hours": "hour interval_start ex_ante_differs length_h",
     "ex_ante_prices": _SHOWN["prices"],  # only of the hours in which they differ from the prices
@@ -116,6 +116,7 @@ RECORDS = {
 def lay_out(db: DuckDBPyConnection) -> None:
     """Create the tables that are missing, and define every view in place of any of the same name."""
     create_tables(db, TABLES)
+    db.execute("CREATE TABLE IF NOT EXISTS stored.archived (operating_day DATE, file VARCHAR)")
     define_views(db, VIEWS, RECORDS)
 
 
