@@ -2,6 +2,7 @@
 
 import json
 from datetime import date
+from itertools import groupby
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -97,10 +98,18 @@ def _prices(before: Revision, after: Revision) -> list[str]:
     return [
         *lines,
         f"Prices: {count['moved']:,} of {count['prices']:,} moved. Locations: {count['locations']:,}."
-        f" {after.period.title()}s: {', '.join(map(str, count['hours']))}.",
+        f" {after.period.title()}s: {_numbers(count['hours'], after)}.",
         f"The locations that moved most, each in its {after.period} of largest change ($/MWh):",
         *table(["location", after.period, "before", "after", "change", *COMPONENTS], rows),
     ]
+
+
+def _numbers(periods: list[int], found: Revision) -> str:
+    """Intervals are too many to list one by one."""
+    if not found.is_real_time:
+        return ", ".join(map(str, periods))
+    runs = [[period for _, period in run] for _, run in groupby(enumerate(periods), lambda each: each[1] - each[0])]
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _moves(before: Revision, after: Revision, title: str, source: str, key: str, value: str) -> list[str]:

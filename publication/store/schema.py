@@ -68,7 +68,8 @@ _SHOWN = {
 }
 _INTERNAL = {
     "publications": """published_at deadline on_time reason total_cost mip_gap clearing_seconds input_hash released
-        previous_revision product_version results_hash end_state_hash settings stage_seconds lower_bound versions lookahead_hash""",
+        previous_revision product_version results_hash end_state_hash settings stage_seconds lower_bound versions
+        lookahead_hash""",
     "input_files": "file sha256",
     "hours": "hour interval_start ex_ante_differs length_h",
     "ex_ante_prices": _SHOWN["prices"],  # only of the hours in which they differ from the prices
