@@ -68,6 +68,15 @@ def write(root, **tables):
     return root
 
 
+def write_real_time(root, day=None, **tables):
+    """The same, into the real-time folder of the last day."""
+    folder = root / "real_time" / str(day or last_day(root))
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text.replace("|", "\n") + "\n")
+    return root
+
+
 def query(root, sql, *parameters):
     """What an analyst gets, with plain DuckDB."""
     with duckdb.connect(database_path(root), read_only=True) as db:

@@ -5,10 +5,11 @@ import pytest
 
 from inputs.folder import read_day
 from inputs.importers.rts_gmlc.importer import import_rts_gmlc
+from inputs.real_time.folder import read_real_time
 from network.files import read_grid
 from orchestration.cli import main
 from tests.inputs.importers.small_rts import write_checkout
-from tests.support import price_folder
+from tests.support import at, price_folder
 
 DAY = date(2020, 3, 8)
 
@@ -145,3 +146,32 @@ def test_the_real_system_keeps_its_load_costs_and_notice(shared_data, tmp_path):
     same = ["r_pu", "x_pu", "b_from_pu", "tap", "normal_mw"]
     pd.testing.assert_frame_equal(ours.branches[same], theirs.branches[same], check_like=True)
     assert "DATA USE DISCLAIMER AGREEMENT" in (tmp_path / "NOTICE.md").read_text()
+
+
+def test_without_five_minute_series_the_hours_are_interpolated_and_the_folder_says_so(market):
+    tables = read_real_time(market, DAY).tables
+    # Area 2 has 40 MW and one more for each hour's number, reached in the middle of that hour.
+    expected = [41] * 6 + [41 + (step + 0.5) / 12 for step in range(12)]
+    assert at(tables.demand, "mw", location="201")[:18] == pytest.approx(expected, abs=1e-4)
+    hydro = tables.availability.query("resource == 'HYDRO'")
+    assert hydro["min_mw"].tolist() == hydro["max_mw"].tolist() and hydro["max_mw"].nunique() > 24
+    assert "Those of hydro.csv, load.csv and wind.csv are interpolated" in (market / "README.md").read_text()
+
+
+def test_five_minute_series_are_taken_as_they_are(tmp_path):
+    checkout = write_checkout(tmp_path / "checkout")
+    wind = pd.DataFrame({"Year": 2020, "Month": 3, "Day": 8, "Period": range(1, 289)})
+    wind.assign(WIND=wind["Period"] % 7).to_csv(checkout / "RTS_Data" / "series" / "absent.csv", index=False)
+    imported = import_rts_gmlc(checkout, tmp_path / "market", DAY, date(2020, 3, 9))
+    assert imported.real_time == [DAY] and "are from absent.csv" in imported.real_time_account
+    limits = read_real_time(tmp_path / "market", DAY).tables.availability
+    assert at(limits, "max_mw", resource="WIND") == [period % 7 for period in range(1, 289)]
+
+
+def test_prescients_five_bus_example_is_taken_with_its_history(shared_data, tmp_path):
+    day = date(2020, 7, 1)
+    import_rts_gmlc(shared_data / "prescient-5bus", tmp_path, day, day)
+    inputs = read_real_time(tmp_path, day)
+    assert rows(inputs.day_ahead.resources, "4_CC", "startup_cost", "initial_h", "initial_mw") == [[2832.615, 24, 40]]
+    assert inputs.tables.demand.query("hour == 2")["mw"].sum() == pytest.approx(36.837 + 65.835, abs=1e-3)
+    assert len(read_grid(inputs.tables.network_path).branches) == 7
