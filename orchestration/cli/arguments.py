@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from assets.places import held_root
-from inputs.clock import parse_day
+from inputs.clock import INTERVALS_PER_HOUR, hours_in, parse_day
 from inputs.errors import Fault, InputError
 from inputs.settings import read_settings
 
@@ -53,6 +53,18 @@ REVISION = argument("--revision", "N", "the revision to look at (default: the la
 LOOK_AT_HELD = flag("--held", "look at the results that a failed check is holding back")
 
 
+def _is_real_time(market: str) -> bool:
+    spelt = re.sub(r"[\s_-]", "", market.lower())
+    if spelt not in ("dayahead", "da", "realtime", "rt"):
+        raise ArgumentTypeError(f"{market!r} is not a market. Use day-ahead or real-time.")
+    return spelt in ("realtime", "rt")
+
+
+MARKET = argument(
+    "--market", "M", "day-ahead (the default) or real-time", type=_is_real_time, dest="real_time", default=False
+)
+
+
 def hour(text: str) -> int:
     """An hour as the tables take it. A time of day is refused: it could be the hour's start or its end."""
     if found := re.fullmatch(r"(?:he)?\s*([0-9]{1,2})", text.strip(), re.IGNORECASE):
@@ -74,12 +86,28 @@ def results_root(args: Namespace, day: date) -> Path:
     """The folder whose database a reviewing command reads: DIR itself, or with --held that of the held day."""
     from publication.read import published_days
 
-    held = held_root(args.dir, day)
+    held = held_root(args.dir, day, args.real_time)
     if args.held and not held.is_dir():
         raise not_held("--held", day)
-    if not args.held and held.is_dir() and day not in published_days(args.dir):
+    if not args.held and held.is_dir() and day not in published_days(args.dir, args.real_time):
         raise InputError(Fault("--day", f"{day} is held by a failed check.", "Add --held to look at it."))
     return held if args.held else Path(args.dir)
+
+
+def periods(args: Namespace) -> list[int]:
+    """The hours, or in real time the intervals, that --hour or --interval names. None if neither is given."""
+    if args.interval is not None and not args.real_time:
+        raise InputError(Fault("--interval", "The day-ahead market has only hours.", "Add --market real-time."))
+    if args.interval is not None and args.hour is not None:
+        raise InputError(
+            Fault("--interval", "It is given together with --hour.", "Give one: both count from midnight.")
+        )
+    if args.hour is None or not args.real_time:
+        return [each for each in (args.hour, args.interval) if each is not None]
+    hours = hours_in(operating_day(args), read_settings(args.dir).time_zone)
+    if not 1 <= args.hour <= hours:
+        raise InputError(Fault("--hour", f"The day has no hour {args.hour}.", f"Its hours are 1 to {hours}."))
+    return [(args.hour - 1) * INTERVALS_PER_HOUR + step + 1 for step in range(INTERVALS_PER_HOUR)]
 
 
 def operating_day(args: Namespace) -> date:

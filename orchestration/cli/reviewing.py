@@ -8,29 +8,32 @@ from pathlib import Path
 
 from inputs.errors import Fault, InputError
 from orchestration.cli import arguments
-from orchestration.cli.arguments import DAY, DIR, LOOK_AT_HELD, REVISION, argument, command, flag, hour
+from orchestration.cli.arguments import DAY, DIR, LOOK_AT_HELD, MARKET, REVISION, argument, command, count, flag, hour
 from quality.posted.isos import CLOCKS
 
 
 @command(
     "print a day's prices",
-    *(DIR, DAY, REVISION, LOOK_AT_HELD),
+    *(DIR, DAY, MARKET, REVISION, LOOK_AT_HELD),
     argument("--location", "L", "only this one; may be repeated", action="append", default=[]),
     argument("--hour", "H", "only this hour, counted from 1", type=hour),
+    argument("--interval", "N", "in real time: only this five-minute interval, counted from 1", type=count),
 )
 def prices(args: Namespace) -> None:
     """Print a day's prices."""
     from publication.display.listing import price_lines
 
     day = arguments.operating_day(args)
-    lines = price_lines(arguments.results_root(args, day), day, args.location, args.hour, args.revision)
+    periods = arguments.periods(args)
+    lines = price_lines(arguments.results_root(args, day), day, args.location, periods, args.revision, args.real_time)
     sys.stdout.writelines(f"{line}\n" for line in lines)
 
 
 @command(
     "say why a price is what it is",
-    *(DIR, DAY, REVISION, LOOK_AT_HELD),
-    argument("--hour", "H", "the hour, counted from 1", type=hour, required=True),
+    *(DIR, DAY, MARKET, REVISION, LOOK_AT_HELD),
+    argument("--hour", "H", "the hour, counted from 1", type=hour),
+    argument("--interval", "N", "in real time: the five-minute interval, counted from 1", type=count),
     argument("--location", "L", "a bus, a resource or a listed location", required=True),
     flag("--json", "print every fact, unrounded, as JSON"),
 )
@@ -39,26 +42,30 @@ def explain(args: Namespace) -> None:
     from publication.explain.facts import explain
     from publication.explain.words import describe
 
-    day = arguments.operating_day(args)
-    facts = explain(arguments.results_root(args, day), day, args.hour, args.location, args.revision)
+    day, periods = arguments.operating_day(args), arguments.periods(args)
+    if len(periods) != 1:
+        option = "--interval" if args.real_time else "--hour"
+        remedy = f"Hour {args.hour} has {periods[0]} to {periods[-1]}." if periods else "Count them from 1."
+        raise InputError(Fault(option, "It is needed, to say which price.", remedy))
+    facts = explain(arguments.results_root(args, day), day, periods[0], args.location, args.revision, args.real_time)
     print(json.dumps(facts, indent=2, default=lambda moment: moment.isoformat()) if args.json else describe(facts))
 
 
 @command(
     "show what a correction moved",
-    *(DIR, DAY, REVISION),
+    *(DIR, DAY, MARKET, REVISION),
     argument("--against", "N", "the one to compare it with (default: the one before)", type=int),
 )
 def diff(args: Namespace) -> None:
     """Show what moved between two revisions of a day, and which input changed."""
     from publication.display.diff import compare
 
-    print(compare(args.dir, arguments.operating_day(args), args.revision, args.against))
+    print(compare(args.dir, arguments.operating_day(args), args.revision, args.against, args.real_time))
 
 
 @command(
     "write a day's review page",
-    *(DIR, DAY, REVISION, LOOK_AT_HELD),
+    *(DIR, DAY, MARKET, REVISION, LOOK_AT_HELD),
     argument("--out", "FILE", "the page to write, such as day.html", type=Path, required=True),
     flag("--data-docs", "write Great Expectations' Data Docs in its place"),
 )
@@ -66,12 +73,14 @@ def report(args: Namespace) -> None:
     """Write a day's review page: one HTML file that loads nothing from the network."""
     day = arguments.operating_day(args)
     results = arguments.results_root(args, day)
+    if args.data_docs and args.real_time:
+        raise InputError(Fault("--data-docs", "They are made for the day-ahead market only.", "Leave it out."))
     if args.data_docs:
         _write_data_docs(args.dir, results, day, args.out, args.revision)
     else:
         from publication.display.report import write_report
 
-        write_report(args.dir, day, args.out, results if args.held else None, args.revision)
+        write_report(args.dir, day, args.out, results if args.held else None, args.revision, args.real_time)
     print(f"Wrote {args.out}.", file=sys.stderr)
 
 
@@ -98,7 +107,7 @@ def _write_data_docs(root: Path, results: Path, day: date, out: Path, revision: 
 
 @command(
     "write a day's prices to a file",
-    *(DIR, DAY, REVISION),
+    *(DIR, DAY, MARKET, REVISION),
     argument("--format", None, "the layout", type=str.lower, choices=[*CLOCKS, "csv", "parquet"], required=True),
     argument("--out", "FILE", "a text layout may go into a .zip", type=Path, required=True),
 )
@@ -106,7 +115,7 @@ def export(args: Namespace) -> None:
     """Write a day's prices in the layout that an ISO posts, or as CSV or Parquet."""
     from publication.export.write import export
 
-    notes = export(args.dir, arguments.operating_day(args), args.format, args.out, args.revision)
+    notes = export(args.dir, arguments.operating_day(args), args.format, args.out, args.revision, args.real_time)
     print(f"Wrote {args.out}.", *notes, sep="\n", file=sys.stderr)
 
 

@@ -41,13 +41,15 @@ class _Request(BaseHTTPRequestHandler):
     do_POST = do_HEAD = do_OPTIONS = do_GET
 
     def _review(self) -> None:
-        from publication.display.report import report_page
+        from publication.display.report import real_time_page, report_page
 
         root, (name, _, query) = self.server.root, self.path.removeprefix("/review/").partition("?")
         try:
             day = date.fromisoformat(name)
-            held = held_root(root, day) if "held" in query and held_root(root, day).is_dir() else None
-            status, kind, text = 200, "html", report_page(root, day, held)
+            real_time = "real-time" in query
+            held = held_root(root, day, real_time)
+            page = real_time_page if real_time else report_page
+            status, kind, text = 200, "html", page(root, day, held if "held" in query and held.is_dir() else None)
         except (ValueError, InputError, StoreError) as error:
             status, kind, text = 404, "plain", str(error)
         self.send_response_only(status)
