@@ -6,7 +6,8 @@ from pathlib import Path
 
 from inputs.example.folder import write_example
 from inputs.settings import Settings
-from inputs.tables.schemas import TABLES
+from inputs.tables.schemas import REAL_TIME_TABLES, TABLES
+from publication.store import real_time
 from publication.store.schema import RECORDS, VIEWS
 from quality.catalog import CHECKS
 from tests.support import CASES, publish_folder, query
@@ -33,6 +34,14 @@ def test_every_column_setting_view_and_check_is_documented():
     named = {"settings": fields(Settings), "checks": CHECKS}
     assert [each.name for name, all_ in named.items() for each in all_ if f"`{each.name}`" not in page(name)] == []
     assert [view for view in (*VIEWS, *RECORDS) if f"`{view}`" not in page("database")] == []
+
+
+def test_the_real_time_tables_and_views_are_documented():
+    text = page("real-time-operations")
+    for name in REAL_TIME_TABLES.keys() - TABLES.keys():
+        [row] = re.findall(rf"^\| `{name}`: (.*?) \|", text, re.MULTILINE)
+        assert set(re.findall(r"\w+", row)) == {column.name for column in REAL_TIME_TABLES[name].columns}
+    assert [view for view in real_time.VIEWS if view.removeprefix("rt_") not in VIEWS and f"`{view}`" not in text] == []
 
 
 def test_links_and_the_cases_that_the_tariffs_cite_exist():

@@ -58,7 +58,12 @@ def simulate(data: Path, day: pd.Timestamp) -> dict:
     # Egret takes this solver only by name, and Prescient hands the object on to the pricing solve.
     egret_plugin = import_module("prescient.engine.egret.egret_plugin")
     solve = egret_plugin.call_solver
-    egret_plugin.call_solver = lambda _, *arguments, **options: solve("appsi_highs", *arguments, **options)
+
+    def by_name(_, *arguments, **options):
+        results, _, solver = solve("appsi_highs", *arguments, **options)
+        return results, 0.0, solver  # Pyomo gives no solver time, and Prescient adds those up
+
+    egret_plugin.call_solver = by_name
     seconds, dispatch = [], OracleManager.call_operation_oracle
 
     def timed(*arguments):
