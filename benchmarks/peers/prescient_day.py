@@ -80,7 +80,7 @@ def simulate(data: Path, day: pd.Timestamp) -> dict:
         output_directory=str(data / "results"),
         start_date=f"{day:%m-%d-%Y}",
         num_days=1,
-        ruc_horizon=24,
+        ruc_horizon=36,
         deterministic_ruc_solver="appsi_highs",
         deterministic_ruc_solver_options={"mip_rel_gap": 0.02},  # it is not what is timed
         sced_solver="appsi_highs",
