@@ -6,11 +6,13 @@ from pathlib import Path
 import dagster as dg
 
 from assets import clearing, reading
+from assets.checking import READABLE, checked_asset
 from assets.publishing import posting_assets
+from assets.screening import screening_assets
 from assets.sources import days_before, source_assets
 
 
-def build_assets(root: Path, days: dg.PartitionsDefinition, loop_flow_days: int) -> list:
+def build_assets(root: Path, days: dg.PartitionsDefinition, loop_flow_days: int, checks_aside: bool = False) -> list:
     window = days_before("loop_flows", loop_flow_days + 1, 2)
 
     def for_this_market(spec: dg.AssetSpec) -> dg.AssetSpec:
@@ -21,4 +23,10 @@ def build_assets(root: Path, days: dg.PartitionsDefinition, loop_flow_days: int)
     with warnings.catch_warnings():
         for category in dg.BetaWarning, dg.PreviewWarning:  # observed sources, and checks with partitions
             warnings.simplefilter("ignore", category)
-        return [*source_assets(root, days), *dg.map_asset_specs(for_this_market, stages), *posting_assets(days)]
+        return [
+            *source_assets(root, days),
+            checked_asset(reading.market_inputs, "inputs", days, [READABLE]),
+            *screening_assets(days, checks_aside),
+            *dg.map_asset_specs(for_this_market, stages),
+            *posting_assets(days),
+        ]

@@ -2,7 +2,7 @@
 
 import shlex
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date, datetime
 from functools import partial
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import dagster as dg
 
+from assets.checking import checked_asset, together
 from assets.deadline import deadline, local_text, tomorrow
 from assets.outcome import Outcome
 from assets.places import held_root
@@ -23,14 +24,19 @@ from publication.publish import Provenance, publish
 from publication.read import publications
 from publication.store import database_path
 from quality.catalog import AUDIT_CHECKS, CHECKS, SUITE_CHECKS, CheckSpec
-from quality.verdict import Check, Verdict
+from quality.screening import Screened
+from quality.verdict import Check, Verdict, tally
 
 REASON_TAG = "dayahead/reason"  # set on a run by the user, and recorded with a new revision
 DEADLINE_MET = CheckSpec("deadline_met", "warning", "Tomorrow's prices were first published by publish_by.")
 # Each asset check costs Dagster a tenth of a second, so the audit's parts show as one, and the warnings as another.
 _AUDIT = CheckSpec("audit", "error", "Every part of the independent audit passes.")
 _NO_WARNINGS = CheckSpec("no_warnings", "warning", "The day has no warning.")
-_ASSET_CHECKS = (*(spec for spec in CHECKS if spec.name in SUITE_CHECKS), _AUDIT, _NO_WARNINGS)
+_NOT_HELD = CheckSpec("not_held", "error", "Nothing holds the day: no error, and no warning that hold_on names.")
+# Dagster complains of a blocking check with no result, and weights_sum may be not run. `not_held` blocks for it.
+_SUITES = (spec for spec in CHECKS if spec.name in SUITE_CHECKS)
+_SUITE_SPECS = (replace(spec, severity="warning") if spec.name == "weights_sum" else spec for spec in _SUITES)
+_ASSET_CHECKS = (*_SUITE_SPECS, _AUDIT, _NOT_HELD, _NO_WARNINGS)
 
 
 @dataclass(frozen=True)
@@ -50,31 +56,35 @@ def posting_assets(days: dg.PartitionsDefinition) -> list[dg.AssetsDefinition]:
         specs = [spec(each.name, description=each.description, blocking=each.severity == "error") for each in own]
         return dg.asset(function, group_name="posting", partitions_def=days, check_specs=specs)
 
-    return [posting(checks, *_ASSET_CHECKS), posting(publication, DEADLINE_MET)]
+    return [checked_asset(checks, "posting", days, _ASSET_CHECKS), posting(publication, DEADLINE_MET)]
 
 
 @stage
-def checks(  # type: ignore[no-untyped-def]  # Dagster takes no return type on an asset with both a value and checks
+def checks(
     run: MarketRun,
     initial_state: stages.InputsWithHistory,
     network_model: Grid,
     weights: stages.WeightsWithEstimates,
     unscheduled_flows: stages.FlowsWithFiles,
+    input_checks: Screened,
     settlement: PricedDay,
-):
+) -> dg.MaterializeResult:
     """Great Expectations suites, the independent audit and the warnings. A failed error holds the day."""
     inputs = initial_state.inputs
-    verdict = stages.check(run.root, inputs, network_model, settlement, weights.estimates, run.caller.check_day)
+    seen = inputs, network_model, settlement, weights.estimates
+    verdict = stages.check(run.root, *seen, run.caller.check_day, input_checks)
     hashes = {**inputs.file_hashes, **weights.estimates.file_hashes, **unscheduled_flows.file_hashes}
     due = deadline(inputs.settings, inputs.day)
     checked = CheckedDay(inputs, verdict, Provenance(hashes, initial_state.previous_revision, due, datetime.now(UTC)))
-    metadata = {"checks": len(verdict.checks), "errors": len(verdict.errors), "warnings": len(verdict.warnings)}
+    counts = {"checks": len(verdict.checks), "errors": len(verdict.errors), "warnings": len(verdict.warnings)}
+    metadata: dict = counts | {"summary": tally(check.passed for check in verdict.checks)}
     if not verdict.passed:
         run.caller.outcome = _hold(run.root, checked, settlement)
         metadata |= _review_links(run.root, inputs.day, held=True)
     suites = (check for check in verdict.checks if check.name in SUITE_CHECKS)
-    audited = [check for check in verdict.errors if check.name in AUDIT_CHECKS]
-    shown = (*suites, _together(_AUDIT, audited), _together(_NO_WARNINGS, verdict.warnings))
+    audited = [check for check in verdict.checks if check.name in AUDIT_CHECKS]
+    holding, warning = ([each for each in verdict.checks if each.severity == kind] for kind in ("error", "warning"))
+    shown = (*suites, together(_AUDIT, audited), together(_NOT_HELD, holding), together(_NO_WARNINGS, warning))
     return materialised(checked, metadata, shown)
 
 
@@ -110,11 +120,6 @@ def publication(  # type: ignore[no-untyped-def]
     return materialised(published, metadata, [on_time])
 
 
-def _together(spec: CheckSpec, failed: Sequence[Check]) -> Check:
-    detail = "\n".join(f"{check.name}: {check.detail}" for check in failed)
-    return Check(spec.name, spec.severity, not failed, detail or spec.description)
-
-
 def _hold(root: Path, checked: CheckedDay, priced: PricedDay) -> Outcome:
     """Keep the results where the reviewing commands and `release` find them."""
     held = held_root(root, checked.inputs.day)
@@ -124,6 +129,7 @@ def _hold(root: Path, checked: CheckedDay, priced: PricedDay) -> Outcome:
     lines = [
         "held by failed checks.",
         *(f"error {check.name}: {check.detail}" for check in checked.verdict.errors),
+        *(f"warning {check.name}: {check.detail}" for check in checked.verdict.warnings),
         f"Look at it: dayahead report {where} --held --out review.html",
         f"Publish it as it is: dayahead release {where} --reason TEXT",
     ]

@@ -4,24 +4,24 @@ from datetime import date
 
 from dagster import AssetExecutionContext, MaterializeResult, asset
 
+from assets.checking import READABLE
 from assets.files import fingerprint
 from assets.resources import MarketRun, StillChanging, materialised, stage
 from assets.sources import days_before
 from dayahead import stages
 from dayahead.stages import FlowsWithFiles, InputsWithHistory, WeightsWithEstimates
 from inputs.day import DayInputs
-from inputs.folder import read_day
 from network.grid import Grid
+from quality.verdict import Check
 
 
-@asset(group_name="inputs")
-@stage
+@stage  # an asset in graph.py, since its check needs the market's days
 def market_inputs(context: AssetExecutionContext, run: MarketRun) -> MaterializeResult[DayInputs]:
     """Settings, offers, bids, demand and every other table of the day, merged and validated."""
     day = date.fromisoformat(context.partition_key)
     before = fingerprint(run.root, day)
     try:
-        inputs = read_day(run.root, day)
+        inputs = stages.read_inputs(run.root, day)
     finally:
         # Also after a refusal: half a file is no fault of the input.
         if fingerprint(run.root, day) != before:
@@ -34,7 +34,7 @@ def market_inputs(context: AssetExecutionContext, run: MarketRun) -> Materialize
         "files": sorted(inputs.file_hashes),
         "notes": list(inputs.notes),
     }
-    return materialised(inputs, metadata)
+    return materialised(inputs, metadata, [Check(READABLE.name, READABLE.severity, True, READABLE.description)])
 
 
 @asset(group_name="network")

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, Future
 from dataclasses import dataclass
 from datetime import date
 from functools import wraps
@@ -14,9 +14,11 @@ import dagster as dg
 import numpy as np
 
 from assets.outcome import Outcome
+from dayahead.refusals import with_every_fault
 from inputs.errors import InputError
 from publication.errors import NotChecked, StoreError
 from quality.checks import check_day
+from quality.screening import Screened
 from quality.verdict import Check, Verdict
 
 RETRY_WAITS_S = (1, 5)
@@ -40,6 +42,12 @@ class Caller:
     show: Callable[[str, float], None] = lambda line, share_done: None
     check_day: Callable[..., Verdict] = check_day  # perhaps in another process
     outcome: Outcome | None = None  # set by the asset at which the run ends
+    aside: Callable[..., Future] | None = None  # starts a function in that other process
+    screening: Future[Screened] | None = None  # of this run's inputs, once it has begun
+
+    def screened(self) -> Screened | None:
+        """Wait for the checks of the inputs. None if they have not begun, or did not end."""
+        return self.screening.result() if self.screening and not self.screening.exception() else None
 
 
 class MarketFolder(dg.ConfigurableResource):
@@ -85,17 +93,23 @@ def stage(function: Callable[..., dg.MaterializeResult]) -> Callable[..., dg.Mat
         try:
             made = function(*context, run=run, **upstream)
         except InputError as error:
-            run.caller.outcome = Outcome("refused", str(error))
-            raise dg.Failure(f"The input is refused.\n{error}", allow_retries=False) from None
+            faults = with_every_fault(run.root, date.fromisoformat(current.partition_key), error)
+            run.caller.outcome = Outcome("refused", str(faults))
+            raise dg.Failure(f"The input is refused.\n{faults}", allow_retries=False) from None
         except Exception as error:
             said = str(error) if isinstance(error, _WORDED_FOR_USERS) else f"{type(error).__name__} in {name}: {error}"
             if isinstance(error, _PASSING) and current.retry_number < len(RETRY_WAITS_S):
                 run.progress(f"trying again after: {said.splitlines()[0]}")
                 raise dg.RetryRequested(len(RETRY_WAITS_S), RETRY_WAITS_S[current.retry_number]) from error
+            if screened := run.caller.screened():  # an absurd input may be why the solve failed
+                said += "".join(
+                    f"\n{each.severity} {each.name}: {each.detail}" for each in screened.checks if each.failed
+                )
             run.caller.outcome = Outcome("failed", said)
             raise
         run._stages_done += 1
-        current.add_asset_metadata({"seconds": round(time.monotonic() - started_s, 3)})
+        if current.selected_asset_keys:
+            current.add_asset_metadata({"seconds": round(time.monotonic() - started_s, 3)})
         return made
 
     return staged
@@ -105,9 +119,13 @@ def materialised(value: object, metadata: Mapping[str, Any], checks: Iterable[Ch
     """An asset's value, what the UI shows of it, and the results of its checks."""
     results = [
         dg.AssetCheckResult(
-            check_name=check.name, passed=check.passed, severity=_SEVERITIES[check.severity], description=check.detail
+            check_name=check.name,
+            passed=not check.failed,
+            severity=_SEVERITIES[check.severity],
+            description=check.detail,
         )
         for check in checks
+        if check.passed is not None
     ]
     shown = {key: _as_metadata(each) for key, each in metadata.items()}
     return dg.MaterializeResult(value=value, metadata=shown, check_results=results)

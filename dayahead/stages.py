@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
+from dayahead.refusals import check_named_checks, with_every_fault
 from inputs.day import DayInputs
+from inputs.errors import InputError
+from inputs.findings import Findings
 from inputs.folder import read_day
 from inputs.history import with_history
 from inputs.measurements import Measurements, read_estimates, read_loop_flows
 from inputs.references import check_references
+from inputs.tables.schemas import LOOP_FLOWS
 from market.day.assembly import Market, assemble
 from market.day.unscheduled import UnscheduledFlows, unscheduled_flows
 from market.day.weights import Weights, location_weights
@@ -24,9 +28,10 @@ from market.scuc.commitment import commit
 from network.files import read_grid
 from network.grid import Grid
 from network.topology import build_network
-from publication.read import end_states, recent
+from publication.read import end_states, input_ranges, recent
 from publication.store import database_path
 from quality.checks import Recent, check_day
+from quality.screening import Prepared, Screened, prepare, screen
 from quality.verdict import Verdict
 
 
@@ -46,6 +51,13 @@ class WeightsWithEstimates:
 class FlowsWithFiles:
     flows: UnscheduledFlows
     file_hashes: dict[str, str]  # of the measurements that were averaged
+
+
+def read_inputs(root: Path, day: date) -> DayInputs:
+    inputs, findings = read_day(root, day), Findings()
+    check_named_checks(inputs.settings, inputs.suites, findings)
+    findings.raise_faults()
+    return inputs
 
 
 def read_network(inputs: DayInputs) -> Grid:
@@ -72,14 +84,24 @@ def read_unscheduled_flows(root: Path, inputs: DayInputs, grid: Grid) -> FlowsWi
     return FlowsWithFiles(unscheduled_flows(inputs, grid, measured), measured.file_hashes)
 
 
+def compare_inputs(root: Path, inputs: DayInputs, grid: Grid, estimates: Measurements) -> Prepared:
+    """Each input beside the limits of the plausible, ready for Great Expectations."""
+    day, settings = inputs.day, inputs.settings
+    published = input_ranges(root, day, settings.spike_days) if database_path(root).exists() else Recent().input_ranges
+    tests_flows = any(suite.target == LOOP_FLOWS.name for suite in inputs.suites)
+    return prepare(inputs, grid, estimates, published, read_loop_flows(root, day, settings) if tests_flows else None)
+
+
 def load(root: Path, day: date) -> tuple[Market, Measurements]:
     """The day's model, ready to clear, and the state estimates behind its weights."""
-    inputs = read_day(root, day)
-    grid = read_network(inputs)
-    weighted, unscheduled = read_weights(root, inputs, grid), read_unscheduled_flows(root, inputs, grid)
-    model = assemble(
-        read_history(root, inputs).inputs, build_network(inputs, grid), weighted.weights, unscheduled.flows
-    )
+    try:
+        inputs = read_inputs(root, day)
+        grid = read_network(inputs)
+        weighted, unscheduled = read_weights(root, inputs, grid), read_unscheduled_flows(root, inputs, grid)
+        start = read_history(root, inputs).inputs
+        model = assemble(start, build_network(inputs, grid), weighted.weights, unscheduled.flows)
+    except InputError as error:
+        raise with_every_fault(root, day, error) from None
     return model, weighted.estimates
 
 
@@ -100,7 +122,9 @@ def check(
     priced: PricedDay,
     estimates: Measurements,
     checker: Callable[..., Verdict] = check_day,
+    screened: Screened | None = None,
 ) -> Verdict:
-    """Every check of the day, and of its likeness to the published days before it."""
+    """Every check of the day, and of its likeness to the days before. `screened` has those of the inputs, if any."""
+    screened = screened or screen(compare_inputs(root, inputs, grid, estimates))
     earlier = recent(root, inputs.day, inputs.settings.spike_days) if database_path(root).exists() else Recent()
-    return checker(inputs, grid, priced, estimates, earlier)
+    return checker(inputs, grid, priced, estimates, earlier, screened)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from inputs.periods import Periods
 from inputs.settings import Settings
+from inputs.suites import Suite
 from inputs.tables.merge import group_numbers
 from inputs.tables.schemas import TABLES
 
@@ -54,6 +55,7 @@ class DayInputs:
     ghg_offers: pd.DataFrame
     controlled_flows: pd.DataFrame  # share, offset_mw and election_mw default to 0
     has_transfers: bool  # a transfers table exists, even an empty one, so each area balances alone
+    suites: tuple[Suite, ...] = ()  # the user's own expectations
 
 
 def in_shorter_periods(inputs: DayInputs, parts: int) -> DayInputs:

@@ -11,12 +11,13 @@ from inputs.clock import hours_in
 from inputs.day import DayInputs
 from inputs.errors import InputError
 from inputs.findings import Findings
-from inputs.layout import DayFiles, day_files
+from inputs.layout import DayFiles, day_files, label, suite_files
 from inputs.periods import Periods
 from inputs.reader import Reader
 from inputs.references import Names, check_names
 from inputs.rules import apply_rules
 from inputs.settings import SETTINGS_FILE, Settings, draft_settings
+from inputs.suites import Suite, read_suite
 from inputs.tables.merge import expand_hours, refuse_24_hours, refuse_missing_hours, rows_in_force
 from inputs.tables.model import Table
 from inputs.tables.schemas import TABLES
@@ -30,6 +31,7 @@ class Draft:
     file_hashes: dict[str, str]
     tables: dict[str, pd.DataFrame]
     unreadable: frozenset[str]  # tables of which nothing can be said, so that no name is missed in them
+    suites: tuple[Suite, ...]
 
     @property
     def has_transfers(self) -> bool:
@@ -46,6 +48,7 @@ class Draft:
             file_hashes=dict(sorted(self.file_hashes.items())),
             notes=tuple(dict.fromkeys(notes)),
             has_transfers=self.has_transfers,
+            suites=self.suites,
             **{name: rows.drop(columns=["faulty", "daily"]) for name, rows in self.tables.items()},
         )
 
@@ -63,6 +66,11 @@ def draft_day(root: Path, day: date, findings: Findings) -> Draft:
         with findings.collecting():
             reader.content(path)
 
+    suites = []
+    for path in suite_files(root, findings):
+        with findings.collecting():
+            suites.append(read_suite(reader.content(path), label(root, path)))
+
     tables, unreadable = {}, set(files.doubtful)
     for name, table in TABLES.items():
         if table.required and name not in (*files.standing, *files.daily, *files.doubtful):
@@ -76,7 +84,7 @@ def draft_day(root: Path, day: date, findings: Findings) -> Draft:
 
     check_names(Names(tables, frozenset(unreadable)), findings)
     apply_rules(tables, unreadable, settings, hours, findings)
-    return Draft(day, settings, files, reader.file_hashes, tables, frozenset(unreadable))
+    return Draft(day, settings, files, reader.file_hashes, tables, frozenset(unreadable), tuple(suites))
 
 
 def _read_table(table: Table, files: DayFiles, reader: Reader, day: date, hours: int) -> pd.DataFrame | None:

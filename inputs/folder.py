@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from inputs.findings import Findings
-from inputs.layout import dated_files, day_files
+from inputs.layout import dated_files, day_files, suite_files
 from inputs.settings import SETTINGS_FILE, Settings, draft_settings
 from inputs.tables.schemas import LOOP_FLOWS, STATE_ESTIMATOR
 
@@ -33,9 +33,10 @@ def input_files_by_day(root: Path, days: Iterable[date]) -> dict[date, list[Path
     """`input_files` for many days, with one look at each folder of measurements."""
     settings, unheeded = draft_settings(root)[0], Findings()
     paths: dict[date, list[Path | None]] = {}
+    for_all_days = [root / SETTINGS_FILE, *suite_files(root, unheeded)]
     for day in days:
         files = day_files(root, day, unheeded)
-        paths[day] = [root / SETTINGS_FILE, files.network, *files.standing.values(), *files.daily.values()]
+        paths[day] = [*for_all_days, files.network, *files.standing.values(), *files.daily.values()]
     for table, read_on in (STATE_ESTIMATOR, estimate_days), (LOOP_FLOWS, lambda day: loop_flow_days(day, settings)):
         measured = dated_files(root, table.name, {each for day in paths for each in read_on(day)}, unheeded)
         for day, own in paths.items():

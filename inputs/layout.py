@@ -15,6 +15,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet")
 NETWORK_SUFFIXES = (".m", ".json", ".raw")
 # A table in one of these formats is refused, since to pass it over would price the day without it.
 _UNREAD_SUFFIXES = ("", ".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip", ".cvs", ".pq", ".feather", ".dat")
+SUITES_FOLDER = "suites"
 _FOLDERS = ("days", STATE_ESTIMATOR.name, LOOP_FLOWS.name)
 _BY_SPELLING = {squash(name): name for name in TABLES}
 _NETWORK = re.compile(r"network(?:[-_ ]?([0-9].*))?", re.IGNORECASE)
@@ -43,6 +44,8 @@ def day_files(root: Path, day: date, findings: Findings) -> DayFiles:
             hint = "" if meant == "days" else " It holds a file a day, like 2026-07-08.csv."
             problem = "This name is not one of the market folder's."
             findings.add(label(root, path), problem, f"Did you mean the folder {meant}/?{hint}")
+        elif path.is_dir() and is_typo(path.name, SUITES_FOLDER) and not (root / SUITES_FOLDER).is_dir():
+            findings.notes.append(f"{label(root, path)}: Ignored. Suites are read from {SUITES_FOLDER}/.")
     for path in _entries(root, folder, findings):
         is_network = _NETWORK.match(path.stem) and path.suffix.lower() in NETWORK_SUFFIXES
         if is_network or path.name.lower() == "market.toml":
@@ -51,6 +54,15 @@ def day_files(root: Path, day: date, findings: Findings) -> DayFiles:
     doubtful: set[str] = set() if folder.is_dir() else set(TABLES)
     standing, daily = (_tables(root, each, doubtful, findings) for each in (root, folder))
     return DayFiles(_network(root, day, findings), standing, daily, doubtful)
+
+
+def suite_files(root: Path, findings: Findings) -> list[Path]:
+    """A suite that is passed over would guard nothing, so any other file there, but for notes, is refused."""
+    paths = [path for path in _entries(root, root / SUITES_FOLDER, findings) if path.suffix not in (".md", ".txt")]
+    suites = {path.stem: path for path in paths if path.suffix.lower() == ".json" and not path.is_dir()}
+    for path in (path for path in paths if path not in suites.values()):
+        findings.add(label(root, path), "This is not read as a suite.", "Give each suite a NAME.json of its own here.")
+    return list(suites.values())
 
 
 def dated_files(root: Path, folder: str, days: Collection[date], findings: Findings) -> dict[date, Path]:

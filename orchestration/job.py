@@ -19,7 +19,7 @@ def daily_partitions(calendar: Calendar) -> dg.DailyPartitionsDefinition:
 
 
 def asset_definitions(root: Path, calendar: Calendar, caller: Caller, models: str | None = None) -> dg.Definitions:
-    assets = build_assets(root, daily_partitions(calendar), calendar.settings.loop_flow_days)
+    assets = build_assets(root, daily_partitions(calendar), calendar.settings.loop_flow_days, caller.aside is not None)
     stages = [each for each in assets if isinstance(each, dg.AssetsDefinition)]
     return dg.Definitions(
         assets=assets,

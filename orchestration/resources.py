@@ -8,6 +8,7 @@ from typing import Self
 
 import dagster as dg
 
+from assets.checking import close_checks
 from assets.io_manager import prune
 from assets.places import day_lock
 from assets.resources import MarketRun
@@ -24,7 +25,7 @@ class SupervisedRun(MarketRun):
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
         instance, run = context.instance, context.run
         assert instance and run
-        day, self.caller.outcome = day_of(run), None
+        day, self.caller.outcome, self.caller.screening = day_of(run), None, None
         if day is None:
             raise dg.Failure("A run prices one day. Choose a partition, or launch a backfill for several.")
         with alive(instance, self.root, run.run_id):
@@ -37,6 +38,8 @@ class SupervisedRun(MarketRun):
                 if outcome := self.caller.outcome:
                     conclude(self.root, day, outcome, run.run_id)
                     instance.add_run_tags(run.run_id, {tags.OUTCOME: outcome.state})
+                    if outcome.state != "published":
+                        close_checks(instance, run, str(day), outcome.state, outcome.detail)
                 prune(self.root, working_settings(self.root).keep_days)
 
     def _wait_for(self, instance: dg.DagsterInstance, day_before: date) -> None:

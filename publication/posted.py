@@ -49,7 +49,7 @@ def _is_database(path: Path) -> bool:
 def _load(db: duckdb.DuckDBPyConnection, posted: Posted, checks: list[Check]) -> None:
     day = posted.prices["interval_start"].dt.tz_convert(CLOCKS[posted.iso]).dt.tz_localize(None).dt.normalize()
     db.register("new_prices", posted.prices.assign(iso=posted.iso, operating_day=day, file=posted.file))
-    db.register("new_checks", pd.DataFrame(map(asdict, checks)).assign(file=posted.file))
+    db.register("new_checks", pd.DataFrame(map(asdict, checks)).astype({"passed": "boolean"}).assign(file=posted.file))
     if len(posted.prices):
         for key in "location", "node_id":
             db.execute(_REPLACED.format(key=key))

@@ -113,16 +113,35 @@ def end_states(root: Path, day: date) -> tuple[int, pd.DataFrame] | None:
 
 
 def recent(root: Path, day: date, days: int) -> Recent:
-    """Hub and zone prices of the `days` days before `day`, and the weights of the last of them that is published."""
+    """Each location's peak price on the `days` days before `day`, and the weights of the last that is published."""
     from quality.trends import Recent
 
     window = {"first": day - timedelta(days=days), "day": day}
     within = "operating_day >= $first AND operating_day < $day"
     with reading(root) as db:
-        query = f"""SELECT operating_day, hour, location, lmp FROM main.prices
-            WHERE {within} AND location_type IN ('hub', 'zone') ORDER BY ALL"""
+        query = f"""SELECT operating_day, location, max(abs(lmp)) AS lmp
+            FROM stored.prices SEMI JOIN stored.latest USING (operating_day, revision)
+            WHERE {within} GROUP BY ALL ORDER BY ALL"""
         prices = db.execute(query, window).df()
         query = f"""SELECT operating_day, hour, location, bus, weight FROM main.weights
             WHERE operating_day = (SELECT max(operating_day) FROM stored.latest WHERE {within}) ORDER BY ALL"""
         weights = db.execute(query, window).df()
     return Recent(prices, weights)
+
+
+def input_ranges(root: Path, day: date, days: int) -> pd.DataFrame:
+    """The range of each input over the standing revision of `day` and the `days` days before it.
+
+    Inputs that failed their check are no yardstick, unless a person released them.
+    """
+    query = """
+        SELECT check_name, column_name, r.name, c.passed IS FALSE AS released, min(low) AS low, max(high) AS high,
+            concat_ws(' to ', min(operating_day), nullif(max(operating_day), min(operating_day))) AS days
+        FROM stored.input_ranges r
+        SEMI JOIN stored.latest USING (operating_day, revision)
+        JOIN stored.publications p USING (operating_day, revision)
+        JOIN (SELECT *, name AS check_name FROM stored.checks) c USING (operating_day, revision, check_name)
+        WHERE operating_day BETWEEN $first AND $day AND (c.passed IS NOT FALSE OR p.released)
+        GROUP BY 1, 2, 3, 4"""
+    with reading(root) as db:
+        return db.execute(query, {"first": day - timedelta(days=days), "day": day}).df()

@@ -1,6 +1,8 @@
 """The frames that the Great Expectations suites validate, derived from a day's views."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -30,19 +32,33 @@ VIEWS = (
 Views = Mapping[str, pd.DataFrame]
 
 
-def batches(inputs: DayInputs, grid: Grid, views: Views) -> dict[str, pd.DataFrame]:
+@dataclass(frozen=True)
+class Batch:
+    rows: pd.DataFrame
+    facts: Callable[[int], dict]  # what a message says of a row
+
+
+def batches(inputs: DayInputs, grid: Grid, views: Views) -> dict[str, Batch]:
     """One frame for each suite. Each expectation costs the same on few rows as on many, so like things share one."""
-    return {
-        "views": _views(inputs, grid, views),
+    plain = {
         "prices": _prices(views),
         "weights": _weights(inputs, views["weights"]),
         "delivery_factors": views["delivery_factors"][["hour", "bus", "delivery_factor"]].reset_index(drop=True),
         "hours": _hours(inputs, views),
     }
+    as_they_are = {name: Batch(rows, partial(_row, rows)) for name, rows in plain.items()}
+    return {"rows": _rows(inputs, grid, views), "numbers": _numbers(views), **as_they_are}
 
 
-def _views(inputs: DayInputs, grid: Grid, views: Views) -> pd.DataFrame:
-    """A row a view: how many of its rows are missing, repeated or unknown, and how many of its numbers are gaps."""
+def _row(rows: pd.DataFrame, position: int) -> dict:
+    return dict(rows.iloc[[position]].to_dict("records")[0])
+
+
+def _rows(inputs: DayInputs, grid: Grid, views: Views) -> Batch:
+    """The views' keys, each joined to the key that is due. A row that is missing has no published_key.
+
+    A known name may also have a row in an hour for which it offered nothing.
+    """
     hours = pd.RangeIndex(1, len(inputs.periods) + 1, name="hour")
     buses = grid.buses.index[~grid.buses["is_internal"]]
     locations = pd.Index([*buses, *inputs.resources["resource"], *inputs.locations["location"]])
@@ -64,45 +80,45 @@ def _views(inputs: DayInputs, grid: Grid, views: Views) -> pd.DataFrame:
         "reserve_awards": as_given(inputs.reserve_offers, "resource", "product"),
         "ghg_awards": as_given(inputs.ghg_offers, "resource", "ghg_area"),
     }
-    rows = [(view, *_row_faults(views[view], wanted.get(view), hours), *_gaps(views[view])) for view in VIEWS]
-    return pd.DataFrame(rows, columns=["view", "row_faults", "first_row_fault", "gaps", "first_gap"])
+    parts, published, known, first_key = [], [], [], 0
+    for view, due in wanted.items():
+        levels = [hours, *due.levels[1:]]
+        expected, found = due.to_frame(index=False), views[view][list(due.names)]
+        numbers = _key_numbers(found, levels)
+        missing = expected[~np.isin(_key_numbers(expected, levels), numbers)]
+        unknown = np.prod([len(level) for level in levels]) + np.arange(len(found))  # each with a key of its own
+        published += [first_key + np.where(np.isnan(numbers), unknown, numbers), np.full(len(missing), np.nan)]
+        known += [numbers, np.zeros(len(missing))]
+        parts += [(view, "", found), (view, "", missing)]
+        first_key += unknown[-1] + 1 if len(found) else 0
+    rows = pd.DataFrame({"published_key": np.concatenate(published), "known_key": np.concatenate(known)})
+    return Batch(rows, partial(_stacked_row, parts))
 
 
-def _row_faults(frame: pd.DataFrame, wanted: pd.MultiIndex | None, hours: pd.Index) -> tuple[int, str]:
-    """A known name may also have a row in an hour for which it offered nothing."""
-    if wanted is None:
-        return 0, ""
-    levels = [hours, *wanted.levels[1:]]
-
-    def slots(keys: pd.DataFrame) -> np.ndarray:
-        slot, known = np.zeros(len(keys), np.int64), np.ones(len(keys), bool)
-        for level, column in zip(levels, keys.columns, strict=True):
-            position = level.get_indexer(keys[column])
-            slot, known = slot * len(level) + position, known & (position >= 0)
-        return np.where(known, slot, -1)
-
-    expected, found = wanted.to_frame(index=False), frame[list(wanted.names)]
-    present = pd.Series(slots(found))
-    faults = {
-        "no row": expected[~np.isin(slots(expected), present)],
-        "a row too many": found[(present.duplicated() | (present < 0)).to_numpy()],
-    }
-    examples = [f"{fault} for {_label(rows.iloc[0])}" for fault, rows in faults.items() if len(rows)]
-    return sum(map(len, faults.values())), examples[0] if examples else ""
+def _key_numbers(keys: pd.DataFrame, levels: list[pd.Index]) -> np.ndarray:
+    """One number for each combination of names, and NaN for a name that is not known."""
+    number = np.zeros(len(keys))
+    for level, column in zip(levels, keys.columns, strict=True):
+        position = level.get_indexer(keys[column])
+        number = number * len(level) + np.where(position >= 0, position, np.nan)
+    return number
 
 
-def _gaps(frame: pd.DataFrame) -> tuple[int, str]:
-    numbers = frame.select_dtypes("number")
-    gaps = np.argwhere(~np.isfinite(numbers.to_numpy(float)))
-    if not len(gaps):
-        return 0, ""
-    row, column = gaps[0]
-    keys = [name for name in frame.columns if name == "hour" or frame[name].dtype in (object, "category")]
-    return len(gaps), f"{numbers.columns[column]} at {_label(frame[keys].iloc[row])}"
+def _numbers(views: Views) -> Batch:
+    """Every number of every view, in one column."""
+    parts = [(view, name, views[view]) for view in VIEWS for name in views[view].select_dtypes("floating")]
+    values = np.concatenate([rows[column].to_numpy(float) for _, column, rows in parts])
+    return Batch(pd.DataFrame({"value": values}, copy=False), partial(_stacked_row, parts))
 
 
-def _label(row: pd.Series) -> str:
-    return ", ".join(f"{column} {value}" for column, value in row.items())
+def _stacked_row(parts: list[tuple[str, str, pd.DataFrame]], position: int) -> dict:
+    """Where a row of a stacked batch came from. Each part is a view's name, a column and the rows."""
+    ends = np.cumsum([len(rows) for *_, rows in parts])
+    part = int(np.searchsorted(ends, position, side="right"))
+    view, column, rows = parts[part]
+    row = _row(rows, position - ends[part] + len(rows))
+    key = ", ".join(f"{name} {value}" for name, value in row.items() if name == "hour" or isinstance(value, str))
+    return {"view": view, "column": column, "key": key}
 
 
 def _prices(views: Views) -> pd.DataFrame:

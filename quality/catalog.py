@@ -12,6 +12,16 @@ class CheckSpec:
     description: str
 
 
+INPUT_CHECKS = {
+    "demand_within_capacity": "No hour's fixed demand is far above all the supply that is available.",
+    "demand_plausible": "No demand is far from what is usual for it.",
+    "offers_plausible": "No offer price is far from what is usual for its resource.",
+    "resources_plausible": "No resource's capacity or fixed costs are far from those published lately.",
+    "availability_plausible": "No availability is far above its resource's capacity.",
+    "ratings_plausible": "No rating is far from what is usual for its branch, or from its emergency rating.",
+    "estimate_plausible": "No load in the state estimate is far above what is usual for its bus.",
+}
+
 SUITE_CHECKS = {
     "rows_complete": "Every location, resource, bid and offer has exactly one row in every hour.",
     "values_present": "No published number is null or infinite.",
@@ -62,11 +72,12 @@ NOTICE_CHECKS = {
 }
 
 TREND_CHECKS = {
-    "price_spike": "No hub or zone price is far above those of recent days.",
+    "price_spike": "No location's price is far above its prices of recent days.",
     "weight_jump": "No weight has jumped since the last published day.",
 }
 
 CHECKS = (
+    *(CheckSpec(name, "warning", text) for name, text in INPUT_CHECKS.items()),
     *(CheckSpec(name, "error", text) for name, text in (SUITE_CHECKS | AUDIT_CHECKS).items()),
     *(CheckSpec(name, "warning", text) for name, text in (AUDIT_WARNINGS | NOTICE_CHECKS | TREND_CHECKS).items()),
 )

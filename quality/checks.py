@@ -7,27 +7,38 @@ from inputs.measurements import Measurements
 from market.results import PricedDay
 from network.grid import Grid
 from quality.batches import VIEWS, batches
-from quality.catalog import CHECKS, NOTICE_CHECKS
+from quality.catalog import CHECKS, INPUT_CHECKS, NOTICE_CHECKS
+from quality.own_suites import run_suite, view_rows
+from quality.scope import idle_checks
+from quality.screening import Screened, prepare, screen
+from quality.suites import suite_faults
 from quality.trends import Recent, price_spikes, weight_jumps
-from quality.verdict import Check, Verdict, digest
+from quality.verdict import Check, Verdict, digest, holding, not_run, summed_up
 
 __all__ = ["CHECKS", "Recent", "check_day", "preload"]
-
-_FAULTS_SHOWN = 5
 
 
 def preload() -> None:
     """Import what `check_day` needs, so that a caller can overlap that with the solve."""
-    for module in "quality.suites", "quality.audit", "pandapower":
+    for module in "quality.validation", "quality.audit", "pandapower":
         import_module(module)
 
 
-def check_day(inputs: DayInputs, grid: Grid, priced: PricedDay, estimates: Measurements, recent: Recent) -> Verdict:
-    """The result of every check in `CHECKS`, in that order, and then of any notice that it does not list."""
+def check_day(
+    inputs: DayInputs,
+    grid: Grid,
+    priced: PricedDay,
+    estimates: Measurements,
+    recent: Recent,
+    screened: Screened | None = None,
+) -> Verdict:
+    """The checks of the inputs, unless `screened` has them already, and then those of the results."""
     from quality.audit import Day, audit
-    from quality.suites import suite_faults
+    from quality.validation import Validator
 
-    faults = suite_faults(batches(inputs, grid, {view: getattr(priced, view) for view in VIEWS}))
+    screened = screened or screen(prepare(inputs, grid, estimates, recent.input_ranges))
+    validator = Validator()
+    faults = suite_faults(validator, batches(inputs, grid, {view: getattr(priced, view) for view in VIEWS}))
     faults |= audit(Day(inputs, grid, priced, estimates))
     faults["price_spike"] = price_spikes(priced.prices, recent.prices, inputs.settings)
     faults["weight_jump"] = weight_jumps(priced.weights, recent.weights, inputs.settings)
@@ -35,17 +46,22 @@ def check_day(inputs: DayInputs, grid: Grid, priced: PricedDay, estimates: Measu
     for notice in priced.notices:
         faults.setdefault(notice.name, []).append(notice.detail)
 
-    checks = []
-    for spec in CHECKS:
-        found = faults.pop(spec.name)
-        detail = _detail(found) if found else spec.description
-        if spec.name == "skipped_contingencies" and not found and len(priced.skipped_contingencies):
-            detail += f" Radial branches are skipped: {_detail(list(priced.skipped_contingencies['contingency']))}"
-        checks.append(Check(spec.name, spec.severity, not found, detail))
-    checks += [Check(name, "warning", False, _detail(found)) for name, found in faults.items()]
-    return Verdict(tuple(checks), digest(priced))
+    checks, idle = [], idle_checks(inputs, priced, recent)
+    for spec in (spec for spec in CHECKS if spec.name not in INPUT_CHECKS):
+        found = faults.pop(spec.name, None)
+        if found:
+            checks.append(Check(spec.name, spec.severity, False, summed_up(found)))
+        elif found is None or spec.name in idle:
+            checks.append(not_run(spec.name, spec.severity, idle.get(spec.name, "its view is empty")))
+        else:
+            checks.append(Check(spec.name, spec.severity, True, spec.description + _remark(spec.name, priced)))
+    checks += [Check(name, "warning", False, summed_up(found)) for name, found in faults.items()]
+    on_views = (suite for suite in inputs.suites if suite.kind == "view")
+    checks += [run_suite(validator, suite, view_rows(priced, suite.target)) for suite in on_views]
+    return Verdict(screened.checks + holding(checks, inputs.settings.hold_on), digest(priced), screened.ranges)
 
 
-def _detail(faults: list[str]) -> str:
-    text = "; ".join(fault.removesuffix(".") for fault in faults[:_FAULTS_SHOWN])
-    return text + (f"; and {len(faults) - _FAULTS_SHOWN} more." if len(faults) > _FAULTS_SHOWN else ".")
+def _remark(check: str, priced: PricedDay) -> str:
+    if check == "skipped_contingencies" and len(priced.skipped_contingencies):
+        return f" Radial branches are skipped: {summed_up(list(priced.skipped_contingencies['contingency']))}"
+    return ""

@@ -9,7 +9,8 @@ from great_expectations.render.view import DefaultJinjaPageView
 from inputs.day import DayInputs
 from network.grid import Grid
 from quality.batches import Views, batches
-from quality.suites import validate
+from quality.suites import expected_of
+from quality.validation import Validator
 
 # The library's frame takes scripts, styles and a logo from outside hosts. Only its sections are kept.
 _SECTIONS = re.compile(r'<div\s+id="section-1".*?(?=<footer)', re.DOTALL)
@@ -32,8 +33,12 @@ th, td {{ border-bottom: 1px solid #ddd; padding: .3rem .6rem; text-align: left;
 
 def data_docs(inputs: DayInputs, grid: Grid, views: Views) -> str:
     """Validate the views and render each suite's result."""
-    sections = []
-    for name, result in validate(batches(inputs, grid, views)).items():
+    sections, validator = [], Validator()
+    for name, batch in batches(inputs, grid, views).items():
+        if batch.rows.empty:
+            sections.append(f"<section><h2>{name}</h2><p>Not run: there are no rows.</p></section>")
+            continue
+        result = validator.result(name, batch.rows, expected_of(name))
         page = DefaultJinjaPageView().render(ValidationResultsPageRenderer().render(result))
         sections.append(f"<section><h2>{name}</h2>{_OUTSIDE.sub('', _SECTIONS.findall(page)[0])}</section>")
     title = html.escape(f"Data Docs: {inputs.settings.name}, {inputs.day}")

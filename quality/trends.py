@@ -1,5 +1,6 @@
 """Warnings that compare a day with the days published before it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -7,23 +8,29 @@ import pandas as pd
 from inputs.settings import Settings
 
 
+def _no_rows(columns: str) -> Callable[[], pd.DataFrame]:
+    return lambda: pd.DataFrame(columns=columns.split())
+
+
 @dataclass(frozen=True)
 class Recent:
-    """What was published for the days before. Both frames are empty on a market's first day."""
+    """What was published for the days before. The frames are empty on a market's first day."""
 
-    prices: pd.DataFrame = field(default_factory=pd.DataFrame)  # operating_day, location, lmp: hubs and zones
-    weights: pd.DataFrame = field(default_factory=pd.DataFrame)  # operating_day, location, bus, weight
+    prices: pd.DataFrame = field(default_factory=_no_rows("operating_day location lmp"))  # each day's peak is enough
+    weights: pd.DataFrame = field(default_factory=_no_rows("operating_day location bus weight"))
+    # Over those days and the standing revision: `days` in words, and `released` if that was in spite of the check.
+    input_ranges: pd.DataFrame = field(default_factory=_no_rows("check_name column_name name released low high days"))
 
 
 def price_spikes(prices: pd.DataFrame, recent: pd.DataFrame, settings: Settings) -> list[str]:
     """Prices, of either sign, beyond both the floor and a multiple of the location's usual daily peak."""
-    if recent.empty:
+    today = prices[prices["lmp"].abs() > settings.spike_floor].astype({"location": str})
+    if recent.empty or today.empty:
         return []
     peaks = recent["lmp"].abs().groupby([recent["location"].astype(str), recent["operating_day"]]).max()
     usual = peaks.groupby(level=0).median()  # a median, so that yesterday's spike does not hide today's
-    today = prices[prices["location"].isin(usual.index)].astype({"location": str})
     today = today.assign(usual=today["location"].map(usual), size=today["lmp"].abs())
-    spikes = today[(today["size"] > settings.spike_floor) & (today["size"] > settings.spike_ratio * today["usual"])]
+    spikes = today[today["size"] > settings.spike_ratio * today["usual"]]
     worst = spikes.sort_values("size", ascending=False, kind="stable").drop_duplicates("location")
     return [
         f"{row.location} reaches {row.lmp:,.2f} $/MWh in hour {row.hour}, against a usual peak of {row.usual:,.2f}"
@@ -31,11 +38,15 @@ def price_spikes(prices: pd.DataFrame, recent: pd.DataFrame, settings: Settings)
     ]
 
 
+def latest_weights(recent: pd.DataFrame) -> pd.DataFrame:
+    return recent[recent["operating_day"] == recent["operating_day"].max()]
+
+
 def weight_jumps(weights: pd.DataFrame, recent: pd.DataFrame, settings: Settings) -> list[str]:
     """Buses whose mean weight moved too far since the latest day. A bus that joins or leaves moves from or to 0."""
     if recent.empty or weights.empty:
         return []
-    earlier = recent[recent["operating_day"] == recent["operating_day"].max()]
+    earlier = latest_weights(recent)
     both = pd.merge(_shares(earlier), _shares(weights), how="outer", on=["location", "bus"], suffixes=("_was", ""))
     on_both_days = both.groupby("location")[["weight_was", "weight"]].transform("count").all(axis=1)
     both = both[on_both_days].fillna(0.0)

@@ -1,8 +1,8 @@
 """What the checks found, tied to exactly the results that they saw."""
 
 import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Literal
 
 import pandas as pd
@@ -12,6 +12,7 @@ from market.results import PricedDay
 Severity = Literal["error", "warning"]
 
 _TIMINGS = ("clearing_seconds", "stage_seconds")
+_FAULTS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,35 @@ class Check:
 
     name: str
     severity: Severity
-    passed: bool
+    passed: bool | None  # None if it had nothing to look at
     detail: str
+
+    @property
+    def failed(self) -> bool:
+        return self.passed is not None and not self.passed
+
+
+def not_run(name: str, severity: Severity, reason: str) -> Check:
+    return Check(name, severity, None, f"Not run: {reason}.")
+
+
+def holding(checks: Iterable[Check], hold_on: Collection[str]) -> tuple[Check, ...]:
+    """A warning that `hold_on` names is an error."""
+    return tuple(replace(check, severity="error") if check.name in hold_on else check for check in checks)
+
+
+def summed_up(faults: Sequence[str]) -> str:
+    """The detail of a failed check."""
+    text = "; ".join(fault.removesuffix(".") for fault in faults[:_FAULTS_SHOWN])
+    return text + (f"; and {len(faults) - _FAULTS_SHOWN} more." if len(faults) > _FAULTS_SHOWN else ".")
+
+
+def tally(passed: Iterable[bool | None]) -> str:
+    """Such as "4 of 7 checks passed, 1 failed, 2 not run"."""
+    results = pd.Series(list(passed), dtype="boolean")
+    others = {"failed": (~results).sum(), "not run": results.isna().sum()}
+    counts = (f"{count} {words}" for words, count in others.items() if count)
+    return ", ".join([f"{results.sum()} of {len(results)} checks passed", *counts])
 
 
 @dataclass(frozen=True)
@@ -30,6 +58,7 @@ class Verdict:
 
     checks: tuple[Check, ...]
     digest: str
+    input_ranges: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)  # as in `Screened`
 
     @property
     def errors(self) -> tuple[Check, ...]:
@@ -46,7 +75,7 @@ class Verdict:
         return not self.errors
 
     def _failed(self, severity: Severity) -> tuple[Check, ...]:
-        return tuple(check for check in self.checks if check.severity == severity and not check.passed)
+        return tuple(check for check in self.checks if check.severity == severity and check.failed)
 
 
 def digest(priced: PricedDay) -> str:
@@ -63,9 +92,9 @@ def _parts(value: object) -> Iterator[bytes]:
         for column in value.columns:
             yield pd.util.hash_pandas_object(value[column], index=False).to_numpy().tobytes()
     elif is_dataclass(value):
-        for field in fields(value):
-            if field.name not in _TIMINGS:
-                yield field.name.encode()
-                yield from _parts(getattr(value, field.name))
+        for each in fields(value):
+            if each.name not in _TIMINGS:
+                yield each.name.encode()
+                yield from _parts(getattr(value, each.name))
     else:
         yield repr(float(value) if isinstance(value, float) else value).encode()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from inputs.example.folder import write_example
 from inputs.settings import Settings
+from inputs.suites.expectations import ALLOWED
 from inputs.tables.schemas import TABLES
 from publication.store.schema import RECORDS, VIEWS
 from quality.catalog import CHECKS
@@ -32,6 +33,7 @@ def test_every_column_setting_view_and_check_is_documented():
         assert set(re.findall(r"\w+", row)) == {column.name for column in table.columns}
     named = {"settings": fields(Settings), "checks": CHECKS}
     assert [each.name for name, all_ in named.items() for each in all_ if f"`{each.name}`" not in page(name)] == []
+    assert [kind for kind in ALLOWED if f"`{kind}`" not in page("own-suites")] == []
     assert [view for view in (*VIEWS, *RECORDS) if f"`{view}`" not in page("database")] == []
 
 

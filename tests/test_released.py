@@ -17,6 +17,7 @@ COMMANDS = {
     "export": "--day D --format {miso,nyiso,caiso,pjm,csv,parquet} --out FILE [--revision N] DIR",
     "import case": "--day D [--to D] FILE DIR",
     "import rts-gmlc": "[--day D] [--to D] SOURCE DIR",
+    "init": "DIR",
     "prices": "--day D [--location L] [--hour H] [--revision N] [--held] DIR",
     "release": "--day D --reason TEXT DIR",
     "report": "--day D --out FILE [--revision N] [--held] [--data-docs] DIR",

@@ -10,6 +10,7 @@ from inputs.example import days
 from inputs.example.grid import example_grid
 from inputs.importers.writing import add_day, add_measurements, by_hour, origin_of, start_market
 from inputs.settings import read_settings
+from inputs.settings.holding import HOLD_ON_LINES
 
 DAYS_EACH_WAY = 7
 
@@ -37,7 +38,7 @@ def write_example(root: Path, rules: str, today: date | None = None) -> Example:
     network, peak_load_mw = example_grid()
     tables = _tables(rules)
     readme = "\n".join((_TABLES / part / "README.md").read_text(encoding="utf-8") for part in ("common", rules))
-    toml = (_TABLES / rules / "market.toml").read_text(encoding="utf-8")
+    toml = (_TABLES / rules / "market.toml").read_text(encoding="utf-8") + HOLD_ON_LINES
     start_market(root, _ORIGIN + rules, {"market.toml": toml, "README.md": readme, "network.json": network, **tables})
 
     settings = read_settings(root)

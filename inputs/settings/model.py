@@ -55,6 +55,11 @@ class Settings:
     keep_days: int = _key(number(0, 36500, whole=True), 14)
     alert_webhook: str | None = _key(values.web_address, None)
 
+    hold_on: tuple[str, ...] = _key(values.names, ())
+    input_ratio: float = _key(number(1, 1e6), 4.0)
+    input_floor_mw: float = _key(number(0, 1e7), 25.0)
+    input_floor_price: float = _key(number(0, 1e7), 25.0)
+    capacity_ratio: float = _key(number(1, 1e6), 1.25)
     spike_ratio: float = _key(number(1, 1e6), 3.0)
     spike_floor: float = _key(number(0, 1e7), 100.0)
     spike_days: int = _key(number(1, 366, whole=True), 7)

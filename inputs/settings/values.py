@@ -32,6 +32,14 @@ def keyword(*choices: str) -> Reader:
     return read
 
 
+def names(value: object) -> tuple[str, ...]:
+    """A list, or names in one text with commas between them."""
+    given = value.split(",") if isinstance(value, str) else value
+    if not isinstance(given, list) or not all(isinstance(name, str) for name in given):
+        raise ValueError('Give a list of names in quotes, such as ["offers_plausible", "unserved_demand"].')
+    return tuple(dict.fromkeys(name for name in map(clean_name, given) if name.lower() not in ("", "none")))
+
+
 def flag(value: object) -> bool:
     try:
         return FLAGS[clean_name(str(value)).lower()]

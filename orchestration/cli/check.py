@@ -1,68 +1,66 @@
 """dayahead check"""
 
+from __future__ import annotations
+
 import sys
 from argparse import Namespace
-from collections.abc import Callable
-from datetime import date
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from inputs.errors import InputError
 from inputs.findings import Findings
 from inputs.settings import SETTINGS_FILE, draft_settings
-from orchestration.cli.arguments import DAY, DIR, TO, command, operating_days
+from orchestration.cli.arguments import DAY, DIR, DONE, HELD, TO, command, operating_days
+
+if TYPE_CHECKING:
+    from dayahead.refusals import Accepted
 
 
 @command("read and validate a day's inputs", DIR, DAY, TO)
-def check(args: Namespace) -> None:
-    """Read and validate a day's inputs, and list every fault. Nothing is priced or written."""
+def check(args: Namespace) -> int:
+    """Read and validate a day's inputs, and list every fault and every implausible value. Nothing is priced or written.
+
+    The exit status is 3 if the inputs would hold the day.
+    """
+    from dayahead.refusals import read_all
     from network.files import read_grid
 
     settings, faults = draft_settings(args.dir)
     if not (args.dir / SETTINGS_FILE).is_file():
         raise InputError(faults)
-    findings, grid_of = Findings(), lru_cache(maxsize=1)(read_grid)
+    findings, grid_of, is_held = Findings(), lru_cache(maxsize=1)(read_grid), False
     for day in operating_days(args, settings.time_zone):
         own = Findings()
-        with own.collecting():
-            _check_day(args.dir, day, grid_of, own)
+        if accepted := read_all(args.dir, day, own, grid_of):
+            is_held |= _screen(args.dir, accepted)
         findings.faults += own.faults
         findings.notes += own.notes
     sys.stdout.writelines(f"Note: {note}\n" for note in dict.fromkeys(findings.notes))
     sys.stdout.flush()
     findings.raise_faults()
+    return HELD if is_held else DONE
 
 
-def _check_day(root: Path, day: date, grid_of: Callable, findings: Findings) -> None:
-    """Goes through every stage at which a run can refuse its input, and carries on past faults where it can."""
-    from inputs.draft import draft_day
-    from inputs.measurements import read_estimates, read_loop_flows
-    from inputs.references import Names, check_against_network
-    from market.day.unscheduled import unscheduled_flows
-    from market.day.weights import location_weights
-    from network.topology import build_network
+def _screen(root: Path, accepted: Accepted) -> bool:
+    """Print what the checks of the inputs find, and return whether that would hold the day."""
+    from dayahead.stages import compare_inputs
+    from quality.screening import screen
+    from quality.verdict import tally
 
-    draft = draft_day(root, day, findings)
-    with findings.collecting():
-        estimates = read_estimates(root, day, draft.settings)
-        findings.notes += estimates.notes
-    with findings.collecting():
-        loop_flows = read_loop_flows(root, day, draft.settings)
-        findings.notes += loop_flows.notes
-    if draft.files.network is None:
-        return
-    grid = grid_of(draft.files.network)
-    network = {"bus": list(grid.buses.index[~grid.buses["is_internal"]]), "branch": list(grid.branches.index)}
-    check_against_network(Names(draft.tables, draft.unreadable, network), draft.settings, draft.has_transfers, findings)
-    if findings.faults:
-        return
-
-    inputs = draft.finished(findings.notes)
-    build_network(inputs, grid)
-    for result in location_weights(inputs, grid, estimates), unscheduled_flows(inputs, grid, loop_flows):
-        findings.notes += [notice.detail for notice in result.notices]
+    inputs, grid = accepted.inputs, accepted.grid
+    checks = screen(compare_inputs(root, inputs, grid, accepted.estimates)).checks
+    failed = [each for each in checks if each.failed]
+    is_held = any(each.severity == "error" for each in failed)
+    state = "would be held" if is_held else "can be priced, with warnings" if failed else "no faults"
     peak_mw = inputs.demand.groupby("hour")["mw"].sum().max() if len(inputs.demand) else 0
     print(
-        f"{day}: no faults. {len(inputs.periods)} hours, {len(network['bus']):,} buses and {len(network['branch']):,} "
-        f"branches in {inputs.network_path.name}, {len(inputs.resources):,} resources, peak demand {peak_mw:,.1f} MW."
+        f"{inputs.day}: {state}. {len(inputs.periods)} hours, {sum(~grid.buses['is_internal']):,} buses and "
+        f"{len(grid.branches):,} branches in {inputs.network_path.name}, {len(inputs.resources):,} resources, "
+        f"peak demand {peak_mw:,.1f} MW. {tally(each.passed for each in checks)}."
     )
+    for each in failed:
+        print(f"  {each.severity} {each.name}: {each.detail}")
+    if idle := [each.name for each in checks if each.passed is None]:
+        print(f"  not run, with nothing to compare: {', '.join(idle)}")
+    return is_held

@@ -121,6 +121,7 @@ def review(args: Namespace) -> int:
     from publication.posted import load_posted
     from quality.posted.checks import check_posted
     from quality.posted.files import read_posted
+    from quality.verdict import tally
 
     findings, reviewed = Findings(), []
     for path in args.files:
@@ -129,13 +130,14 @@ def review(args: Namespace) -> int:
     findings.raise_faults()
     load_posted(args.db, reviewed)
     for posted, checks in reviewed:
-        prices, failed = posted.prices, [check for check in checks if not check.passed]
+        prices, failed = posted.prices, [check for check in checks if check.failed]
         print(
             f"{posted.file}: {posted.iso.upper()}, {len(prices):,} node-hours, "
             f"mean lmp {prices['lmp'].mean():z.6f}, mean congestion {prices['congestion'].mean():z.6f}. "
-            f"{len(checks) - len(failed)} of {len(checks)} checks passed."
+            f"{tally(check.passed for check in checks)}."
         )
-        for line in [f"{check.severity} {check.name}: {check.detail}" for check in failed] + posted.notes:
+        idle = [f"{check.name}: {check.detail}" for check in checks if check.passed is None]
+        for line in [f"{check.severity} {check.name}: {check.detail}" for check in failed] + idle + posted.notes:
             print(f"  {line}")
-    has_error = any(not check.passed and check.severity == "error" for _, checks in reviewed for check in checks)
+    has_error = any(check.failed and check.severity == "error" for _, checks in reviewed for check in checks)
     return arguments.HELD if has_error else arguments.DONE

@@ -30,7 +30,8 @@ def day_rows(inputs: DayInputs, priced: PricedDay, verdict: Verdict) -> dict[str
         "shift_factor_uses": priced.shift_factors.uses,
         "shift_factor_vectors": _numbered(priced.shift_factors.vectors, pd.Index(locations["location"])),
         "dead_buses": priced.bus_balances[priced.bus_balances["priced_as"] != ""],
-        "checks": pd.DataFrame(map(asdict, verdict.checks)),
+        "checks": pd.DataFrame(map(asdict, verdict.checks)).astype({"passed": "boolean"}),
+        "input_ranges": verdict.input_ranges,
     }
 
 

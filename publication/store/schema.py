@@ -13,7 +13,8 @@ COMPONENTS = ("energy", "congestion", "loss", "ghg")
 
 # A column's name has the same type in every table. Any that is not listed here is a DOUBLE.
 _NAMES_BY_TYPE = {
-    "VARCHAR": """area branch bid bus constraint_name contingency dc_line detail end_state_hash file flowgate from_area
+    "VARCHAR": """area branch bid bus check_name column_name
+        constraint_name contingency dc_line detail end_state_hash file flowgate from_area
         from_bus ghg_area input_hash kind location location_type loss_from name participant priced_as product
         product_version reason requirement resource results_hash settings severity sha256 sink sits_at source
         stage_seconds to_area to_bus versions weight_rule""",
@@ -77,8 +78,16 @@ _INTERNAL = {
     "shift_factor_uses": "hour constraint_name contingency vector offset",
     "shift_factor_vectors": "vector location_id factor",
     "end_states": "resource initial_h initial_mw initial_mwh",
+    "input_ranges": "check_name column_name name low high",  # what later inputs are compared with
 }
 TABLES = tuple(Table(name, names) for name, names in (_INTERNAL | _SHOWN).items())
+# The views that show a priced day's own frames.
+PRICED_VIEWS = (
+    *(Table(name, names) for name, names in _SHOWN.items() if name != "checks"),
+    Table("ex_ante_prices", _SHOWN["prices"]),
+    Table("branch_flows", "hour branch from_bus to_bus flow_mw normal_mw"),
+    Table("shift_factors", "hour constraint_name contingency location shift_factor"),
+)
 
 _WITH_HOURS = "JOIN stored.hours USING (operating_day, revision, hour)"
 _HOUR = "operating_day, revision, hour, interval_start"

@@ -5,22 +5,30 @@ import pandas as pd
 
 from inputs.spelling import listed
 from quality.posted.isos import CLOCKS, has_one_energy_price
+from quality.posted.outliers import outliers
 from quality.posted.prices import HOUR, KEY, NUMBERS, Posted, day_starts, hour_name
-from quality.verdict import Check, Severity
+from quality.verdict import Check, Severity, not_run
 
 _SHOWN = 5  # faults that a check spells out
 _LEAST_TOLERANCE = 0.001  # $/MWh
 # An implied energy price comes from three numbers rounded to cents, so it may be 1.5 cents off either way.
 _IMPLIED_SPREAD = 0.03
 _NOISE = 1e-9  # $/MWh, of floating-point sums
+_ON_PRICES: dict[str, Severity] = {
+    "hours_complete": "error",
+    "days_whole": "warning",
+    "components_complete": "error",
+    "components_add_up": "error",
+    "energy_uniform": "error",
+    "price_outliers": "warning",
+}
 
 
 def check_posted(posted: Posted) -> list[Check]:
-    """Checks that have nothing to look at in this file are left out."""
     prices, iso = posted.prices, posted.iso
     checks = [_check("hours_real", "error", posted.misplaced, "No hour is invented or repeated.")]
     if prices.empty:
-        return checks
+        return checks + [not_run(name, severity, "no price has an hour") for name, severity in _ON_PRICES.items()]
     checks += [
         _check("hours_complete", "error", _missing_hours(prices, iso), "No hour is missing."),
         _check("days_whole", "warning", _partial_days(prices, iso), "The first and last days are whole."),
@@ -28,12 +36,18 @@ def check_posted(posted: Posted) -> list[Check]:
     ]
     if posted.energy_is_given and prices[NUMBERS].notna().all(axis=1).any():
         checks.append(_check("components_add_up", "error", _wrong_sums(prices, iso), "Components add up to the price."))
-    if prices["energy"].notna().any():
+    else:
+        checks.append(not_run("components_add_up", "error", "the file does not give every component"))
+    if prices.groupby("interval_start")["energy"].count().max() > 1:
         uneven = _uneven_energy(posted)
         strict = any(has_one_energy_price(iso, start.tz_convert(CLOCKS[iso]).date()) for start in uneven)
         severity: Severity = "warning" if uneven and not strict else "error"
         checks.append(_check("energy_uniform", severity, [*uneven.values()], "Energy has one price in each hour."))
-    return checks
+    else:
+        checks.append(not_run("energy_uniform", "error", "no hour has an energy price at two locations"))
+    if (far := outliers(prices, iso)) is None:
+        return [*checks, not_run("price_outliers", "warning", "there are too few prices to compare")]
+    return [*checks, _check("price_outliers", "warning", far, "No price is far from the others of its day or hour.")]
 
 
 def _check(name: str, severity: Severity, faults: list[str], otherwise: str) -> Check:

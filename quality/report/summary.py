@@ -4,19 +4,33 @@ import pandas as pd
 
 from quality.report.blocks import PRICE, WHOLE, counted, shown
 from quality.report.day import ReviewedDay
+from quality.verdict import tally as tally_checks
 
 
 def verdict(day: ReviewedDay, held: bool) -> tuple[str, str]:
     """The day's state, which picks its colour, and the same in words."""
-    failed = day.views["checks"].query("not passed")
-    errors = int((failed["severity"] == "error").sum())
+    failed, idle = checks(day, "failed"), len(checks(day, "not run"))
+    errors = sum(check["severity"] == "error" for check in failed)
     if held:
         return "held", f"Held by {counted(errors, 'failed check')}"
     if errors:
         return "released", f"Released in spite of {counted(errors, 'failed check')}"
     if len(failed):
         return "warned", f"Published with {counted(len(failed), 'warning')}"
+    if idle:
+        return "passed", f"Published: {counted(len(checks(day, 'passed')), 'check')} passed, and {idle} not run"
     return "passed", "Published, and every check passed"
+
+
+def checks(day: ReviewedDay, result: str) -> list[dict]:
+    """Those that are "passed", "failed" or "not run"."""
+    rows = day.views["checks"].sort_values(["severity", "name"])
+    results = rows["passed"].astype(object).map({True: "passed", False: "failed"}).fillna("not run")
+    return list(rows.assign(result=result)[results == result].to_dict("records"))
+
+
+def tally(day: ReviewedDay) -> str:
+    return tally_checks(day.views["checks"]["passed"])
 
 
 def remark(record: pd.Series, held: bool) -> str:

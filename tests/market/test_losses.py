@@ -62,7 +62,8 @@ def test_an_hour_with_no_ac_solution_falls_back_alone(tmp_path, fallback):
     )
     inputs, grid, priced = price_folder(tmp_path)
     verdict = checked(tmp_path, inputs, grid, priced)
-    [warning] = verdict.warnings
+    leap, warning = verdict.warnings
+    assert leap.name == "demand_plausible"
     assert verdict.passed and warning.name == "loss_fallback" and "in hour 7." in warning.detail
     loss, losses_mw = at(priced.prices, "loss", location="2"), at(priced.hourly_totals, "losses_mw")
     assert loss[0] > 0

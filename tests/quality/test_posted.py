@@ -17,6 +17,7 @@ DAY = [
     for name, ptid in ("A1", "B2")
 ]
 FIGURES = "SELECT count(*), round(avg(lmp), 6), round(avg(congestion), 6) FROM posted_prices"
+FAILED = "SELECT name FROM posted_checks WHERE NOT passed"
 
 
 @pytest.fixture
@@ -49,6 +50,7 @@ def saved(tmp_path, lines, change=str, encoding="utf-8"):
 def test_the_isos_own_files_give_their_figures_however_often_they_are_loaded(shared_data, review, file, figures):
     path = shared_data / "posted" / file
     assert review(path)[1] == review(path, path)[1] == [figures]
+    assert review(path, sql=FAILED)[1] == []
 
 
 def test_the_hour_deleted_from_a_real_file_is_named(shared_data, review):
@@ -121,6 +123,28 @@ def test_a_zip_of_days_is_read_whole(tmp_path, review):
 )
 def test_a_fault_is_named(tmp_path, review, lines, status, words):
     assert words in review(saved(tmp_path, lines), status=status)[0]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_planted_price_is_an_outlier_though_its_parts_add_up(tmp_path, review, sign):
+    planted = f"07/15/2026 05:00,A,1,{sign * 9020},0.25,{28.25 - sign * 9020}"
+    said, failed = review(saved(tmp_path, [*DAY[:10], planted, *DAY[11:]]), sql=FAILED)
+    assert failed == [("price_outliers",)] and "1 failed" in said
+    assert f"A is at {sign * 9020:,}.00 $/MWh in 2026-07-15 05:00 EDT (hour 6)" in said
+
+
+def test_a_location_that_is_wrong_all_day_is_an_outlier_among_the_others(tmp_path, review):
+    planted = [f"07/15/2026 {hour:02}:00,C,3,9020,0.25,{23.25 + hour - 9020}" for hour in range(24)]
+    said, failed = review(saved(tmp_path, DAY + planted), sql=FAILED)
+    assert failed == [("price_outliers",)] and "C is at 9,020.00" in said and "at the median location" in said
+
+
+def test_a_check_with_nothing_to_look_at_is_not_run(tmp_path, review):
+    sql = "SELECT name FROM posted_checks WHERE passed IS NULL ORDER BY 1"
+    assert review(saved(tmp_path, DAY), sql=sql)[1] == [("components_add_up",)]
+    said, idle = review(saved(tmp_path, DAY[:1]), sql=sql)
+    assert idle == [("components_add_up",), ("energy_uniform",), ("price_outliers",)]
+    assert "3 of 7 checks passed, 1 failed, 3 not run." in said
 
 
 def test_components_that_do_not_add_up_fail(tmp_path, review):

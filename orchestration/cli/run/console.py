@@ -41,7 +41,9 @@ def _lines(label: str) -> Callable[[str, float], None]:
     def show(line: str, share_done: float) -> None:
         nonlocal printed_s
         now_s = time.monotonic()
-        if now_s - printed_s >= _LOG_EVERY_S or line.startswith(("trying again", "waiting for another")):
+        if now_s - printed_s >= _LOG_EVERY_S or line.startswith(
+            ("trying again", "waiting for another", "will be held")
+        ):
             printed_s = max(printed_s, now_s)
             with suppress(OSError):
                 print(f"{label} [{now_s - started_s:.0f} s] {line}", file=sys.stderr, flush=True)

@@ -45,10 +45,10 @@ def price_days(
 
 
 def _price(day: date, root: Path, reason: str | None, models: str | None, bar: bool) -> Outcome:
-    with checker() as check_day, progress(str(day), bar=bar) as show:
+    with checker() as (check_day, aside), progress(str(day), bar=bar) as show:
         from orchestration.cli.run.materialise import Caller, materialise
 
-        return materialise(root, day, Caller(show, check_day), reason, models)
+        return materialise(root, day, Caller(show, check_day, aside=aside), reason, models)
 
 
 def _apart(root: Path, price: Callable, days: Sequence[date], jobs: int) -> Iterator[tuple[date, Outcome]]:

@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -22,13 +22,14 @@ def child(start_method: str) -> ProcessPoolExecutor:
 
 
 @contextmanager
-def checker() -> Iterator[Callable[..., Verdict]]:
+def checker() -> Iterator[tuple[Callable[..., Verdict], Callable[..., Future] | None]]:
     """A stand-in for `check_day`, whose process loads Great Expectations while this one loads Dagster and solves.
 
+    With it comes the way to start other work there, such as the checks of the inputs, or None with no such process.
     On two cores that saves 4 s of the 10 s that a 2,000-bus run would take. Enter it before Dagster is imported.
     """
     if cores() == 1 or "great_expectations" in sys.modules:
-        yield check_day
+        yield check_day, None
         return
     # A fork shares pandas with the child, and is safe only while there is no other thread.
     process = child("fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn")
@@ -40,7 +41,7 @@ def checker() -> Iterator[Callable[..., Verdict]]:
         except BrokenExecutor:
             return check_day(*arguments)
 
-    yield check_there
+    yield check_there, process.submit
 
 
 def _end_with_parent() -> None:
