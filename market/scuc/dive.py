@@ -11,7 +11,8 @@ from network.arrays import Flags, Floats
 # Shares above each in turn are rounded up. The lower ones come twice, since the first rounding moves many shares.
 _THRESHOLDS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.5, 0.4, 0.4, 0.3, 0.3, 0.2, 0.2, 0.1, 0.1)
 _MOST_STEPS = 80  # what is still open then is rounded up
-_DECIDED_AT_ONCE = 0.3  # the share of the partly committed units that a step decides, unless it probes
+_DECIDED_AT_ONCE = 0.3  # the share of the partly committed units that a step decides
+_WORTH_RUNNING = 0.25  # a smaller share is rounded down, unless that causes a shortage
 _KEEN = 100.0  # how much more a partly committed period pulls a unit on than an uncommitted one pushes it off
 
 
@@ -34,12 +35,9 @@ def dive_upward(search: Search, relaxed: Solution) -> None:
     search.try_out(rounded_up(search, shares), search.deadline)
 
 
-def dive_by_size(search: Search, solution: Solution, probing: bool) -> None:
-    """Decide the largest units first, and leave the remainders to smaller ones.
-
-    With `probing`, one unit at a time is rounded in three ways, and the cheapest stays.
-    """
-    model, must_run, may_run = search.model, search.must_run, search.may_run
+def dive_by_size(search: Search, solution: Solution, must_run: Flags, may_run: Flags) -> Flags:
+    """Decide the largest units first, and leave the remainders to smaller ones."""
+    model = search.model
     size_mw = model.units.top_mw.max(axis=1)
     for _ in range(_MOST_STEPS):
         shares = search.shares(solution)
@@ -47,12 +45,10 @@ def dive_by_size(search: Search, solution: Solution, probing: bool) -> None:
         units = np.flatnonzero(is_partial.any(axis=1))
         if not len(units) or solution.cost >= search.cost:
             break
-        largest = units[np.argsort(-size_mw[units], kind="stable")][
-            : 1 if probing else 1 + int(len(units) * _DECIDED_AT_ONCE + 1e-9)
-        ]
+        largest = units[np.argsort(-size_mw[units], kind="stable")][: 1 + int(len(units) * _DECIDED_AT_ONCE + 1e-9)]
         is_decided = is_partial & np.isin(np.arange(len(size_mw)), largest)[:, None]
         options: dict[bytes, tuple[Solution, Flags, Flags]] = {}
-        for threshold in (0.5, 0.0, 1.0) if probing else (0.25, 0.0):
+        for threshold in _WORTH_RUNNING, 0.0:
             on = rounded_up(search, np.where(shares > threshold - WHOLE_WITHIN, shares, 0.0))
             if (key := on[is_decided].tobytes()) in options:
                 continue
@@ -62,14 +58,14 @@ def dive_by_size(search: Search, solution: Solution, probing: bool) -> None:
                 options[key] = (model.solver.solve(search.deadline), *limits)
             except SolverError:
                 continue
-            if not probing and shortage_cost(model, options[key][0]) <= shortage_cost(model, solution) + 1:
+            if shortage_cost(model, options[key][0]) <= shortage_cost(model, solution) + 1:
                 break
         if not options:
             break
         solution, must_run, may_run = min(options.values(), key=lambda option: option[0].cost)
         model.tighten(solution)
         search.report("dive")
-    search.try_out(rounded_up(search, search.shares(solution)), search.deadline)
+    return rounded_up(search, search.shares(solution))
 
 
 def rounded_up(search: Search, shares: Floats) -> Flags:

@@ -15,6 +15,7 @@ from market.scuc.polish import polish
 from market.scuc.relaxation import relax
 from market.scuc.search import WHOLE_WITHIN, Search
 from market.scuc.shortages import remove_shortages
+from market.scuc.tree import Tree
 
 _TINY = 100  # with so few open choices the optimum costs no time to speak of
 _MOST_JUDGEMENTS = 10  # two or three nearly always do
@@ -50,6 +51,8 @@ def find_commitment(search: Search) -> None:
                 relaxed = relax(search)
         if search.is_large and not search.is_proven and not has_branched:
             _search_disagreements(search, relaxed)
+        if has_learnt and not has_branched:
+            _grow_tree(search)
         while not search.is_proven and not branch(search, search.must_run, search.may_run, "search"):
             pass
         has_branched = True
@@ -59,14 +62,21 @@ def _first_schedules(search: Search, relaxed: Solution) -> None:
     is_large, good_gap = search.is_large, _WELL_CLOSED * search.wanted_gap
     dive_upward(search, relaxed)
     polish(search, *((_TRIALS_IF_LARGE, search.wanted_gap) if is_large else (_TRIALS, good_gap)))
-    for probing in (False,) if is_large else (False, True):
-        if not search.is_proven:
-            before = search.best
-            dive_by_size(search, relaxed, probing)
-            if search.best is not before:
-                polish(search, _TRIALS, good_gap)
+    if not search.is_proven:
+        before = search.best
+        search.try_out(dive_by_size(search, relaxed, search.must_run, search.may_run), search.deadline)
+        if search.best is not before:
+            polish(search, _TRIALS, good_gap)
+    _grow_tree(search)
     if search.choices <= _TINY:
         _toward_the_optimum(search)
+
+
+def _grow_tree(search: Search) -> None:
+    if search.is_proven or search.is_large:
+        return
+    with suppress(SolverError):
+        Tree(search).grow(lambda: polish(search, _TRIALS, search.wanted_gap))
 
 
 def _take_over_losses(search: Search, latest: Dispatch, winning: Dispatch) -> None:

@@ -1,0 +1,100 @@
+"""A small branch and bound on the warm linear program, which branches on how many units of a size are on.
+
+A relaxation often wants 3.2 of ten like units. Branching on one of them only moves the fraction to the next, and the
+bound stays. Asking for at most 3 or at least 4 raises it at once (formulation.md, eq. 32).
+"""
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from market.lp.program import Role
+from market.lp.solver import Infeasible, Solution
+from market.scuc.dive import dive_by_size
+from market.scuc.search import WHOLE_WITHIN, Search
+from network.arrays import Floats, sparse
+
+_COUNT_FIRST = 3.0  # a count is branched on unless a single unit's fraction is so many times as many MW
+_DIVES_AT = (8, 24, 56)  # branchings after which the best node is rounded, since a dive costs as much as ten
+_MOST_BRANCHINGS = 100  # what these cannot prove needs the cuts of HiGHS's own search
+_AIM = 0.97  # of the gap, since a schedule's dispatch can cost a little more than its linear losses say
+
+
+@dataclass(order=True)
+class _Node:
+    cost: float
+    bounds: Floats = field(compare=False)  # lower and upper, of each commitment and then of each count
+    solution: Solution = field(compare=False)
+
+
+class Tree:
+    def __init__(self, search: Search) -> None:
+        self._search, model = search, search.model
+        periods = model.units.shape[1]
+        size_mw = model.units.top_mw.max(axis=1).clip(min=1.0)
+        units = np.flatnonzero((search.must_run != search.may_run).any(axis=1))
+        # Units are alike if their sizes lie between the same powers of two.
+        bands, band = np.unique(np.floor(np.log2(size_mw[units])), return_inverse=True)
+        counted_in, unit_period = (each[:, None] * periods + np.arange(periods) for each in (band, units))
+        members = sparse(counted_in, unit_period, 1.0, (len(bands) * periods, search.columns.size))
+        counts = model.resources.on.combined(members)
+        self._rows = model.program.add_rows("unit_count", -np.inf, counts, np.inf, Role.KEPT)
+        self._whole = model.resources.on.followed_by(counts)
+        band_mw = np.bincount(band, size_mw[units]) / np.bincount(band)
+        self._weight_mw = np.r_[size_mw, _COUNT_FIRST * band_mw].repeat(periods)
+        free = np.full(len(counts), np.inf)
+        self._root = np.array([np.r_[search.must_run.ravel(), -free], np.r_[search.may_run.ravel(), free]])
+
+    def grow(self, on_better: Callable[[], None]) -> None:
+        """Branch on the cheapest node until the gap is proven. `on_better` is called for each better schedule."""
+        search = self._search
+        try:
+            nodes = self._solved(self._root)
+            for branchings in range(_MOST_BRANCHINGS):
+                search.bound = max(search.bound, min(nodes[0].cost if nodes else np.inf, search.cost))
+                search.report("tree")
+                if search.gap <= _AIM * search.wanted_gap or not nodes:
+                    return
+                node = heapq.heappop(nodes)
+                values = self._whole.value(node.solution.values)
+                fraction = abs(values - values.round())
+                is_whole = fraction.max() <= WHOLE_WITHIN
+                if (is_whole or branchings in _DIVES_AT) and self._dive(node):
+                    on_better()
+                if is_whole:  # the bound can rise no further
+                    return
+                at = np.argmax(np.where(fraction > WHOLE_WITHIN, fraction * self._weight_mw, 0.0))
+                fewer, more = node.bounds.copy(), node.bounds.copy()
+                fewer[1, at], more[0, at] = np.floor(values[at]), np.ceil(values[at])
+                for child in *self._solved(fewer), *self._solved(more):
+                    heapq.heappush(nodes, child)
+        finally:
+            self._impose(self._root)
+
+    def _dive(self, node: _Node) -> bool:
+        """Says whether it found a better schedule."""
+        search, before = self._search, self._search.best
+        on = dive_by_size(search, node.solution, *self._impose(node.bounds) > 0)
+        self._impose(self._root)
+        search.try_out(on, search.deadline)
+        return search.best is not before
+
+    def _solved(self, bounds: Floats) -> list[_Node]:
+        """The node within these bounds, if they leave a solution."""
+        search = self._search
+        self._impose(bounds)
+        try:
+            solution = search.model.solve(search.deadline, break_ties=False, cutoff=search.cost)
+        except Infeasible:
+            return []
+        return [_Node(solution.cost, bounds, solution)]
+
+    def _impose(self, bounds: Floats) -> Floats:
+        """Returns the bounds on the commitments."""
+        search, program = self._search, self._search.model.program
+        own, (program.row_lower[self._rows], program.row_upper[self._rows]) = np.split(bounds, [search.columns.size], 1)
+        own = own.reshape(2, *search.columns.shape)
+        search.restrict(*own > 0)
+        return own
