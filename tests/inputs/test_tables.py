@@ -197,7 +197,7 @@ def test_a_damaged_table_or_setting_ends_in_a_market_or_a_refusal(tmp_path):
         clean = path.read_text()
         path.write_text(damaged(clean, rng))
         try:
-            assert len(load_market(tmp_path).hours) >= 23
+            assert len(load_market(tmp_path).periods) >= 23
         except InputError as error:
             refused += 1
             assert all(fault.file and fault.problem and fault.remedy for fault in error.faults)

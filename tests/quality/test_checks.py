@@ -134,7 +134,7 @@ def test_the_audit_finds_a_turned_shift_factor_and_a_wrong_cost(day):
     "case", ["n_minus_1", "double_outage", "generator_contingency", "deployed_reserve", "nomogram"]
 )
 def test_the_audit_finds_a_dispatch_that_ignored_a_limit(tmp_path, monkeypatch, case):
-    monkeypatch.setattr("market.security.active.Enforced.add_exceeded", lambda *_: 0)
+    monkeypatch.setattr("market.security.active.ActiveConstraints.add_exceeded", lambda *_: 0)
     inputs, grid, priced = price_folder(copy_case(f"clearing/{case}", tmp_path))
     silent = replace(priced, binding_constraints=priced.binding_constraints[:0])
     assert "flows_obey_limits" in {check.name for check in checked(tmp_path, inputs, grid, silent).errors}
