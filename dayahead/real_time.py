@@ -21,9 +21,9 @@ from market.real_time.day import price_real_time
 from market.real_time.frames import DayAheadPositions, RealTimeDay
 from network.files import read_grid
 from network.grid import Grid
-from publication.read import Publication, changed_files, day_tables, end_states, publications
-from quality.real_time import check_real_time
-from quality.verdict import Verdict
+from publication.read import Publication, changed_files, day_tables, end_states, input_ranges, publications, recent
+from quality.real_time import check_real_time, screen_real_time, unchanged_check
+from quality.verdict import Check, Verdict
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,26 @@ def clear(start: RealTimeStart, progress: Callable[[str], None]) -> RealTimeDay:
     return price_real_time(start.inputs, start.grid, start.estimates, start.day_ahead.positions, progress)
 
 
-def check(start: RealTimeStart, priced: RealTimeDay) -> Verdict:
-    read = start.inputs, start.grid, start.day_ahead.positions
-    return check_real_time(*read, priced, start.estimates, start.changed_since_day_ahead)
+def check(root: Path, start: RealTimeStart, priced: RealTimeDay) -> Verdict:
+    read, tables = (start.inputs, start.grid, start.day_ahead.positions), start.inputs.tables
+    earlier = recent(root, tables.day, tables.settings.spike_days, real_time=True)
+    earlier = replace(earlier, input_ranges=_usual_inputs(root, start))
+    return check_real_time(*read, priced, start.estimates, start.changed_since_day_ahead, earlier)
+
+
+def check_inputs(root: Path, start: RealTimeStart) -> tuple[Check, ...]:
+    """The checks that need no prices."""
+    screened = screen_real_time(start.inputs, start.grid, _usual_inputs(root, start))
+    return (*screened.checks, unchanged_check(start.changed_since_day_ahead))
+
+
+def _usual_inputs(root: Path, start: RealTimeStart) -> pd.DataFrame:
+    """The range of each input as lately published, in either market."""
+    day, days = start.inputs.tables.day, start.inputs.tables.settings.spike_days
+    day_ahead, real_time = input_ranges(root, day, days), input_ranges(root, day, days, real_time=True)
+    both = pd.concat([day_ahead, real_time]) if len(real_time) else day_ahead
+    by_input = both.groupby(["check_name", "column_name", "name", "released"], as_index=False)
+    return by_input.agg(low=("low", "min"), high=("high", "max"), days=("days", "first"))
 
 
 def _refuse_lost_positions(inputs: RealTimeInputs, day_ahead: PublishedDayAhead, findings: Findings) -> None:

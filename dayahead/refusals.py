@@ -22,7 +22,7 @@ from network.files import read_grid
 from network.grid import Grid
 from network.topology import build_network
 from publication.store.schema import PRICED_VIEWS
-from quality.catalog import CHECKS
+from quality.catalog import CHECKS, RAMPS_RELAXED
 
 # What a user's suite may test: by table or view, whether each column holds text.
 TESTABLE = {
@@ -43,7 +43,7 @@ class Accepted:
 
 def check_named_checks(settings: Settings, suites: Iterable[Suite], findings: Findings) -> None:
     """What only the later stages know: the names of the checks for `hold_on`, and the columns for users' suites."""
-    known = [spec.name for spec in CHECKS]
+    known = [spec.name for spec in (*CHECKS, RAMPS_RELAXED)]
     for suite in suites:
         known.append(suite.check)
         with findings.collecting():

@@ -41,13 +41,23 @@ class Batch:
 def batches(inputs: DayInputs, grid: Grid, views: Views) -> dict[str, Batch]:
     """One frame for each suite. Each expectation costs the same on few rows as on many, so like things share one."""
     plain = {
-        "prices": _prices(views),
+        "prices": _prices({view: views[view] for view in PRICE_VIEWS}),
         "weights": _weights(inputs, views["weights"]),
         "delivery_factors": views["delivery_factors"][["hour", "bus", "delivery_factor"]].reset_index(drop=True),
         "hours": _hours(inputs, views),
     }
     as_they_are = {name: Batch(rows, partial(_row, rows)) for name, rows in plain.items()}
-    return {"rows": _rows(inputs, grid, views), "numbers": _numbers(views), **as_they_are}
+    return {
+        "rows": _rows(inputs, grid, views),
+        "numbers": _numbers({view: views[view] for view in VIEWS}),
+        **as_they_are,
+    }
+
+
+def further_batches(prices: Views, others: Views) -> dict[str, Batch]:
+    """For views that follow from those of `batches`: only their numbers and their components."""
+    rows = _prices(prices)
+    return {"numbers": _numbers({**prices, **others}), "prices": Batch(rows, partial(_row, rows))}
 
 
 def _row(rows: pd.DataFrame, position: int) -> dict:
@@ -106,7 +116,7 @@ def _key_numbers(keys: pd.DataFrame, levels: list[pd.Index]) -> np.ndarray:
 
 def _numbers(views: Views) -> Batch:
     """Every number of every view, in one column."""
-    parts = [(view, name, views[view]) for view in VIEWS for name in views[view].select_dtypes("floating")]
+    parts = [(view, name, views[view]) for view in views for name in views[view].select_dtypes("floating")]
     values = np.concatenate([rows[column].to_numpy(float) for _, column, rows in parts])
     return Batch(pd.DataFrame({"value": values}, copy=False), partial(_stacked_row, parts))
 
@@ -124,10 +134,10 @@ def _stacked_row(parts: list[tuple[str, str, pd.DataFrame]], position: int) -> d
 def _prices(views: Views) -> pd.DataFrame:
     frames = [
         views[view][["hour", "location", "lmp"]].assign(
-            view=pd.Categorical.from_codes(np.full(len(views[view]), code), PRICE_VIEWS),
+            view=pd.Categorical.from_codes(np.full(len(views[view]), code), list(views)),
             lmp_less_components=views[view]["lmp"] - views[view][COMPONENTS].to_numpy(float).sum(axis=1),
         )
-        for code, view in enumerate(PRICE_VIEWS)
+        for code, view in enumerate(views)
     ]
     return pd.concat(frames, ignore_index=True)
 

@@ -81,3 +81,9 @@ CHECKS = (
     *(CheckSpec(name, "error", text) for name, text in (SUITE_CHECKS | AUDIT_CHECKS).items()),
     *(CheckSpec(name, "warning", text) for name, text in (AUDIT_WARNINGS | NOTICE_CHECKS | TREND_CHECKS).items()),
 )
+
+# In real time alone.
+UNCHANGED = CheckSpec(
+    "day_ahead_inputs_unchanged", "error", "The day-ahead tables are those of the day-ahead revision."
+)
+RAMPS_RELAXED = CheckSpec("ramps_relaxed", "warning", "No base point exceeds a ramp.")

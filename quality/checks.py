@@ -7,7 +7,7 @@ from inputs.measurements import Measurements
 from market.results import PricedDay
 from network.grid import Grid
 from quality.batches import VIEWS, batches
-from quality.catalog import CHECKS, INPUT_CHECKS, NOTICE_CHECKS
+from quality.catalog import CHECKS, INPUT_CHECKS, NOTICE_CHECKS, CheckSpec
 from quality.own_suites import run_suite, view_rows
 from quality.scope import idle_checks
 from quality.screening import Screened, prepare, screen
@@ -42,12 +42,23 @@ def check_day(
     faults |= audit(Day(inputs, grid, priced, estimates))
     faults["price_spike"] = price_spikes(priced.prices, recent.prices, inputs.settings)
     faults["weight_jump"] = weight_jumps(priced.weights, recent.weights, inputs.settings)
-    faults |= {name: [] for name in NOTICE_CHECKS}
+    on_views = (suite for suite in inputs.suites if suite.kind == "view")
+    own = holding(
+        (run_suite(validator, each, view_rows(priced, each.target)) for each in on_views), inputs.settings.hold_on
+    )
+    return Verdict(screened.checks + judged(faults, inputs, priced, recent) + own, digest(priced), screened.ranges)
+
+
+def judged(
+    faults: dict[str, list[str]], inputs: DayInputs, priced: PricedDay, recent: Recent, more: tuple[CheckSpec, ...] = ()
+) -> tuple[Check, ...]:
+    """Each check of the results, from what was found wrong and from the day's own notices."""
+    faults = faults | {name: [] for name in NOTICE_CHECKS}
     for notice in priced.notices:
         faults.setdefault(notice.name, []).append(notice.detail)
 
     checks, idle = [], idle_checks(inputs, priced, recent)
-    for spec in (spec for spec in CHECKS if spec.name not in INPUT_CHECKS):
+    for spec in (spec for spec in (*CHECKS, *more) if spec.name not in INPUT_CHECKS):
         found = faults.pop(spec.name, None)
         if found:
             checks.append(Check(spec.name, spec.severity, False, summed_up(found)))
@@ -56,9 +67,7 @@ def check_day(
         else:
             checks.append(Check(spec.name, spec.severity, True, spec.description + _remark(spec.name, priced)))
     checks += [Check(name, "warning", False, summed_up(found)) for name, found in faults.items()]
-    on_views = (suite for suite in inputs.suites if suite.kind == "view")
-    checks += [run_suite(validator, suite, view_rows(priced, suite.target)) for suite in on_views]
-    return Verdict(screened.checks + holding(checks, inputs.settings.hold_on), digest(priced), screened.ranges)
+    return holding(checks, inputs.settings.hold_on)
 
 
 def _remark(check: str, priced: PricedDay) -> str:

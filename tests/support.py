@@ -8,7 +8,7 @@ from pathlib import Path
 
 import duckdb
 
-from dayahead import Market, stages
+from dayahead import Market, real_time, stages
 from inputs.measurements import read_estimates
 from publication.publish import Provenance, publish
 from publication.store import database_path
@@ -43,6 +43,18 @@ def publish_folder(root, day=None):
     inputs = result.model.inputs
     publish(root, inputs, result.priced, result.verdict, Provenance(inputs.file_hashes, None, now, now))
     return result.verdict
+
+
+def publish_real_time_folder(root, day=None):
+    """The same for the real-time market, once the day-ahead is published."""
+    start, now = real_time.load(root, day or last_day(root)), datetime.now(UTC)
+    priced = real_time.clear(start, lambda message: None)
+    verdict = real_time.check(root, start, priced)
+    assert verdict.errors == ()
+    against = start.day_ahead.record.revision
+    origin = Provenance(start.file_hashes, start.previous_revision, now, now, day_ahead_revision=against)
+    publish(root, start.inputs.tables, priced, verdict, origin)
+    return verdict
 
 
 def copy_case(name, root, **settings):

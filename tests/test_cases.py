@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from tests.support import CASES, copy_case, last_day, publish_folder, query
+from tests.support import CASES, copy_case, last_day, publish_folder, publish_real_time_folder, query
 
 
 def cases_with(file):
@@ -14,6 +14,8 @@ def cases_with(file):
 @pytest.mark.parametrize("case", cases_with("expected.csv"))
 def test_a_case_passes_every_check_and_publishes_the_expected_values(tmp_path, case):
     assert publish_folder(copy_case(case, tmp_path)).errors == ()
+    if (tmp_path / "real_time").is_dir():
+        publish_real_time_folder(tmp_path)
     for row in csv.DictReader((CASES / case / "expected.csv").read_text().splitlines()):
         [(found,)] = query(tmp_path, row["query"])
         assert float(found) == pytest.approx(float(row["value"]), abs=float(row["tolerance"])), row["query"]
@@ -21,6 +23,7 @@ def test_a_case_passes_every_check_and_publishes_the_expected_values(tmp_path, c
 
 @pytest.mark.parametrize("case", cases_with("refused.txt"))
 def test_a_faulty_case_is_refused_by_name(tmp_path, dayahead, case):
-    said = dayahead("check", copy_case(case, tmp_path), "--day", last_day(tmp_path), status=2)
+    market = "real-time" if (copy_case(case, tmp_path) / "real_time").is_dir() else "day-ahead"
+    said = dayahead("check", tmp_path, "--day", last_day(tmp_path), "--market", market, status=2)
     for words in (CASES / case / "refused.txt").read_text().splitlines():
         assert words in said
