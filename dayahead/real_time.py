@@ -82,8 +82,23 @@ def read_start(root: Path, inputs: RealTimeInputs, day_ahead: PublishedDayAhead)
 
 
 def load(root: Path, day: date) -> RealTimeStart:
-    day_ahead = read_day_ahead(root, day)
-    return read_start(root, read_real_time(root, day), day_ahead)
+    """Raises InputError with the faults of the folder, also when there is no day-ahead revision."""
+    findings = Findings()
+    with findings.collecting():
+        day_ahead = read_day_ahead(root, day)
+    with findings.collecting():
+        inputs = read_real_time(root, day)
+    findings.raise_faults()
+    return read_start(root, inputs, day_ahead)
+
+
+def with_every_fault(root: Path, day: date, first: InputError) -> InputError:
+    """A run stops at the first stage that refuses. This adds what the later ones would have said."""
+    try:
+        load(root, day)
+    except InputError as every:
+        return InputError(dict.fromkeys((*every.faults, *first.faults)))
+    return first
 
 
 def clear(start: RealTimeStart, progress: Callable[[str], None]) -> RealTimeDay:
