@@ -54,6 +54,13 @@ class Periods:
         starts = self.starts.append(pd.date_range(end, periods=hours, freq="h"))
         return Periods(starts, np.r_[self.length_h, np.ones(hours)], np.r_[self.is_binding, np.zeros(hours, bool)])
 
+    def during(self, first: int, stop: int) -> "Periods":
+        return Periods(self.starts[first:stop], self.length_h[first:stop], self.is_binding[first:stop])
+
+    def joined(self, parts: int) -> "Periods":
+        """The same span of time, with each `parts` periods as one."""
+        return Periods(self.starts[::parts], self.length_h.reshape(-1, parts).sum(axis=1), self.is_binding[::parts])
+
     def split(self, parts: int) -> "Periods":
         """The same span of time, with each period cut into `parts` equal ones."""
         if parts < 1:

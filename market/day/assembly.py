@@ -1,5 +1,6 @@
 """A day's inputs, network and weights, put together as the arrays that every solve reads."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,7 +33,7 @@ class Market:
     areas: pd.Index  # those with a balance of their own
     ghg_areas: pd.Index
     ghg_members: Sparse  # ghg area x bus
-    periods: tuple[PeriodNetwork, ...]
+    periods: Sequence[PeriodNetwork]
 
     @property
     def has_marginal_losses(self) -> bool:
@@ -85,16 +86,24 @@ class Market:
 
 
 def assemble(inputs: DayInputs, network: DayNetwork, weights: Weights, unscheduled: UnscheduledFlows) -> Market:
+    market = as_declared(inputs, network, weights, unscheduled)[0]
+    units, workable = overrule(market.declared_units)
+    return replace(market, units=units, workable=workable)
+
+
+def as_declared(
+    inputs: DayInputs, network: DayNetwork, weights: Weights, unscheduled: UnscheduledFlows
+) -> tuple[Market, Placement]:
+    """The market before any limit is eased, and what placed its periods on the network."""
     grid = network.grid
-    nodes, declared = list_nodes(inputs, grid), read_units(inputs)
-    units, workable = overrule(declared)
+    nodes, units = list_nodes(inputs, grid), read_units(inputs)
     area, areas = pd.factorize(bus_groups(inputs, grid, "area"), sort=True) if inputs.has_transfers else (None, [])
     ghg_area = bus_groups(inputs, grid, "ghg_area")
     inside = np.flatnonzero(ghg_area != "")
     number, ghg_areas = pd.factorize(ghg_area[inside], sort=True)
     ghg_members = sparse(number, inside, 1.0, (len(ghg_areas), len(grid.buses)))
     areas, ghg_areas = pd.Index(areas, dtype=object), pd.Index(ghg_areas, dtype=object)
-    periods = Placement(inputs, network, nodes, area, areas).periods(units, weights.table, unscheduled.table)
-    return Market(
-        inputs, network, weights, unscheduled, nodes, declared, units, workable, areas, ghg_areas, ghg_members, periods
-    )
+    placement = Placement(inputs, network, nodes, area, areas, units, weights.table, unscheduled.table)
+    periods = tuple(placement.period(number, number) for number in range(len(inputs.periods)))
+    fleet = units, units, units.must_run
+    return Market(inputs, network, weights, unscheduled, nodes, *fleet, areas, ghg_areas, ghg_members, periods), placement

@@ -4,7 +4,7 @@ Every limit is a weighted sum of the period's *state*: its branch flows, then it
 scheduled at each node, then what each DC line carries.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,20 @@ class PeriodNetwork:
     unscheduled_mw: Floats  # by bus
     fixed_bus_mw: Floats  # live demand, unscheduled flows and the fixed part of controlled flows
     fixed_direct_mw: Floats
+    # What follows from the footprints alone, kept for the many models that a period of real time is part of.
+    remembered: dict[str, Sparse] = field(default_factory=dict)
+
+    def with_more_flow(self, looped_mw: Floats, controlled_mw: Floats) -> "PeriodNetwork":
+        """With more unscheduled flow, by node, and more fixed flow on the controlled ones among the branches."""
+        dc, direct_mw = self.topology.dc, self.fixed_direct_mw.copy()
+        held_mw, bus_mw = controlled_mw * (self.topology.carrying & ~dc.closed), looped_mw @ self.nodes.spread
+        direct_mw[: len(held_mw)] += held_mw
+        return replace(
+            self,
+            unscheduled_mw=self.unscheduled_mw + bus_mw,
+            fixed_bus_mw=self.fixed_bus_mw + bus_mw - held_mw @ dc.incidence,
+            fixed_direct_mw=direct_mw,
+        )
 
     @property
     def is_live(self) -> Flags:
@@ -55,16 +69,23 @@ class PeriodNetwork:
         return self.demand_mw * self.is_live
 
     @cached_property
+    def balance_shares(self) -> Floats:
+        """`balances` as a dense array."""
+        return self.balances.toarray()
+
+    @cached_property
     def balanced_demand_mw(self) -> Floats:
         """Demand by balance. What is given at a location with an area of its own counts there."""
         assigned = np.flatnonzero(self.nodes.area >= 0)
+        if not len(assigned):
+            return self.balances @ self.served_mw
         at = self.nodes[assigned]
         moved = self.in_balances(at) - (self.balances @ at.spread.T).toarray()
         return self.balances @ self.served_mw + moved @ self.node_demand_mw[assigned]
 
     def in_balances(self, at: Footprint, by_bus: Floats | float = 1.0) -> Floats:
         """Balance x place: the part of a MW there that counts in each balance, with each bus weighted by `by_bus`."""
-        parts = (at.spread @ (self.balances.toarray() * by_bus).T).T
+        parts = (at.spread @ (self.balance_shares * by_bus).T).T
         assigned = np.flatnonzero(at.area >= 0)
         whole = parts[: self.area_count, assigned].sum(axis=0)
         parts[: self.area_count, assigned] = 0.0

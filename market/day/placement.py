@@ -20,28 +20,42 @@ class Placement:
     """`area` numbers each bus's balancing area, and is None where the market has a single balance."""
 
     def __init__(
-        self, inputs: DayInputs, network: DayNetwork, nodes: PricingNodes, area: Ints | None, areas: pd.Index
+        self,
+        inputs: DayInputs,
+        network: DayNetwork,
+        nodes: PricingNodes,
+        area: Ints | None,
+        areas: pd.Index,
+        units: Units,
+        weights: pd.DataFrame,
+        unscheduled: pd.DataFrame,
     ) -> None:
         self._inputs, self._network, self._nodes, self._area = inputs, network, nodes, area
         self._area_count, self._node_area = len(areas), areas.get_indexer(nodes.area)
         self._buses = len(network.grid.buses)
-
-    def periods(self, units: Units, weights: pd.DataFrame, unscheduled: pd.DataFrame) -> tuple[PeriodNetwork, ...]:
-        inputs, grid, weighted = self._inputs, self._network.grid, self._by_weights(weights)
+        self._weighted = weighted = self._by_weights(weights)
         imports = inputs.bids[(inputs.bids["sink"] == "") & ~inputs.bids["virtual"]]
         supplies = self._by_node(imports, "source") > 0
-        supplies[:, self._nodes.resources] = (units.may_run & ((units.top_mw > 0) | (units.min_mw < 0))).T
+        supplies[:, nodes.resources] = (units.may_run & ((units.top_mw > 0) | (units.min_mw < 0))).T
         periods = range(len(inputs.periods))
-        island = [self._network.topology(period).dc.island for period in periods]
-        live = [live_buses(grid, island[period], weighted[period][supplies[period]]) for period in periods]
+        island = [network.topology(period).dc.island for period in periods]
+        live = [live_buses(network.grid, island[period], weighted[period][supplies[period]]) for period in periods]
         islands, balance_areas = list(map(group_members, island, live)), list(map(self._balance_areas, island, live))
         # Every period gets as many balances and balance areas as any has, so that arrays over the day are regular.
         most_islands, most_areas = (max(members.shape[0] for members in each) for each in (islands, balance_areas))
-        balances = [self._balances(live[period], islands[period], most_islands) for period in periods]
-        demand_mw = self._by_node(inputs.demand, "location")
-        looped_mw = self._by_node(unscheduled, "source") - self._by_node(unscheduled, "sink")
-        balance_areas = [_padded(members, most_areas) for members in balance_areas]
-        return tuple(map(self._period, periods, weighted, live, balance_areas, balances, demand_mw, looped_mw))
+        self._groups = [
+            (own, _padded(members, most_areas), self._balances(own, parts, most_islands))
+            for own, members, parts in zip(live, balance_areas, islands, strict=True)
+        ]
+        self._demand_mw = self._by_node(inputs.demand, "location")
+        self._looped_mw = self._by_node(unscheduled, "source") - self._by_node(unscheduled, "sink")
+
+    def period(self, number: int, network_of: int) -> PeriodNetwork:
+        """One period's weights and MW, on the branches and live buses of the same or another."""
+        own = self._demand_mw[number], self._looped_mw[number]
+        topologies = self._network.topology_of_period
+        controls_of = number if topologies[number] == topologies[network_of] else network_of
+        return self._period(controls_of, self._weighted[number], *self._groups[network_of], *own)
 
     def _by_weights(self, weights: pd.DataFrame) -> list[Sparse]:
         """For each period, node x bus."""

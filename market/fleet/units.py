@@ -48,6 +48,7 @@ class Units:
     was_on: Flags
     held_h: Floats  # hours in that state before the day; 0 with no history
     initial_mw: Floats  # NaN where unknown
+    awards_share_ramps: bool = True
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -55,6 +56,13 @@ class Units:
 
     def committed(self, on: Flags) -> "Units":
         return replace(self, must_run=on, may_run=on)
+
+    def during(self, first: int, stop: int) -> "Units":
+        """Some of the periods. The history is still that before the day."""
+        unit, period = np.divmod(self.steps.unit_period, self.shape[1])
+        steps = replace(self.steps, unit_period=unit * (stop - first) + period - first)
+        cut = {name: values[:, first:stop] for name, values in vars(self).items() if getattr(values, "ndim", 0) == 2}
+        return replace(self, time=self.time.during(first, stop), steps=steps[(first <= period) & (period < stop)], **cut)
 
     def before(self, on: Flags) -> Flags:
         """The state in the period before. With no history, that of the first period itself."""

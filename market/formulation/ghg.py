@@ -35,5 +35,7 @@ class GhgAttribution:
         self.relinearise(losses)
 
     def relinearise(self, losses: Losses) -> None:
+        if not len(self.rows):
+            return
         drawn_mw = np.array([period.served_mw for period in self._market.periods]) + losses.withdrawal_mw
         self._program.row_lower[self.rows] = (drawn_mw @ self._market.ghg_members.T).ravel()

@@ -17,6 +17,7 @@ class InjectionVariables:
     shed: Linear  # period x balance area, up to its demand
     overflow: Linear  # what is short even with all demand shed
     surplus: Linear
+    rows: Ints  # period x injection at a node; their duals are the prices there
 
 
 def add_injections(program: Program, market: Market, output: Linear, bids: Linear) -> InjectionVariables:
@@ -46,8 +47,9 @@ def add_injections(program: Program, market: Market, output: Linear, bids: Linea
     scheduled = output.summed(at(market.nodes.resource_injection).reshape(periods, -1).T, len(injected)) + bids
     scheduled += (shed + overflow - surplus).summed(at(market.shortfall_injections), len(injected))
     defined = at(np.r_[np.arange(len(market.nodes.injections)), market.shortfall_injections])
-    program.add_rows("injection", 0.0, (injected - scheduled)[defined], 0.0)
-    return InjectionVariables(injected, injected[at(market.perturbation_injections)], shed, overflow, surplus)
+    rows = program.add_rows("injection", 0.0, (injected - scheduled)[defined], 0.0)
+    at_nodes = rows.reshape(periods, -1)[:, : len(market.nodes.injections)]
+    return InjectionVariables(injected, injected[at(market.perturbation_injections)], shed, overflow, surplus, at_nodes)
 
 
 def _sheddable_mw(market: Market) -> Floats:

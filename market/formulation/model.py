@@ -46,6 +46,9 @@ class Model:
         self.equal_offers: EqualOffers | None = None  # the dispatch gives it these
         # Where storage would charge and discharge at once, the way that it keeps: 1, -1, or 0 for either.
         self.storage_direction: Floats = np.zeros(len(self.storage.unit_periods))
+        # The periods whose losses are iterated, and those that are priced. A run of real time has fewer than all.
+        self.measured = self.priced = np.arange(len(market.periods))
+        self._periods = list(market.periods)
         self._solver: Solver | None = None
 
     @property
@@ -58,8 +61,11 @@ class Model:
         return self.injections.injected.value(solution.values).reshape(len(self.market.periods), -1)
 
     def relinearise(self, losses: Losses) -> None:
-        self.losses = losses
-        self.balance.relinearise(losses)
+        """Real time may also have put other fixed flows into the market's periods."""
+        periods = list(self.market.periods)
+        is_replaced = np.array([new is not old for new, old in zip(periods, self._periods, strict=True)])
+        self.balance.relinearise(losses, np.flatnonzero(losses.differs_from(self.losses) | is_replaced))
+        self.losses, self._periods = losses, periods
         self.ghg.relinearise(losses)
         self.active.withdraw(losses.withdrawal_mw)
 

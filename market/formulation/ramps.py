@@ -16,7 +16,7 @@ def add_ramps(program: Program, units: Units, variables: UnitVariables, up: Line
     at = np.flatnonzero(np.diff(up.matrix.indptr))
     whole_range = Steps(at, units.min_mw.flat[at], units.top_mw.flat[at], np.zeros(len(at)))
     _ends_of_runs(program, units, variables, whole_range, (variables.online + up - units.min_mw * variables.on)[at])
-    _ramps(program, units, variables, up, down)
+    _ramps(program, units, variables, *(each if units.awards_share_ramps else 0.0 * each for each in (up, down)))
 
 
 def _ends_of_runs(program: Program, units: Units, variables: UnitVariables, steps: Steps, used: Linear) -> None:

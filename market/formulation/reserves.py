@@ -25,6 +25,8 @@ class ReserveVariables:
     down_mwh: Linear
     shortfall: Linear  # by row of reserve_demand
     rows: Ints  # by requirement and period
+    row_periods: Ints
+    step_rows: Ints  # by row of reserve_demand: its position in `rows`
 
 
 def is_up(market: Market) -> Flags:
@@ -91,7 +93,7 @@ def add_reserves(program: Program, market: Market, units: Units, variables: Unit
     shortfall = program.add_variables("shortfall", 0.0, width_mw, penalty, 2 * TIE_BREAK_COST)
     met = awards.combined(counted(market)) + shortfall.summed(number, len(needed))
     rows = program.add_rows("reserve_requirement", needed["mw"].to_numpy(float), met, np.inf, Role.KEPT)
-    return ReserveVariables(awards, online, up_mw, down_mw, up_mwh, down_mwh, shortfall, rows)
+    return ReserveVariables(awards, online, up_mw, down_mw, up_mwh, down_mwh, shortfall, rows, period_of(needed), number)
 
 
 def _offline_awards(program: Program, market: Market, units: Units, variables: UnitVariables, cost: Floats) -> Linear:

@@ -5,7 +5,6 @@ import pandas as pd
 
 from inputs.periods import period_of
 from market.formulation.model import Model
-from market.formulation.reserves import requirements
 from market.lp.solver import TIGHT_WITHIN, Solution
 
 
@@ -14,23 +13,26 @@ def shortages(model: Model, solution: Solution) -> pd.DataFrame:
 
     The owner is a balance area, GHG area, bid, requirement or element, numbered alike in every model of a market.
     """
-    market, program, injections = model.market, model.program, model.injections
+    market, program, injections, reserves = model.market, model.program, model.injections, model.reserves
     periods, violation, parts = len(market.periods), model.active.violation_column, []
     by_period = ("unserved", injections.shed), ("unserved", injections.overflow), ("surplus", injections.surplus)
     for kind, each in (*by_period, ("ghg", model.ghg.uncovered)):
         parts.append((kind, *np.indices((periods, len(each) // periods)).reshape(2, -1), each.columns))
     parts.append(("bid", model.bids.cut_periods, np.arange(len(model.bids.cut)), model.bids.cut.columns))
-    step_periods = period_of(market.inputs.reserve_demand)
-    parts.append(("reserve", step_periods, requirements(market)[1], model.reserves.shortfall.columns))
+    parts.append(("reserve", period_of(market.inputs.reserve_demand), reserves.step_rows, reserves.shortfall.columns))
     parts.append(("limit", *np.nonzero(violation >= 0), violation[violation >= 0]))
-    names = "kind", "period", "owner", "column"
-    table = pd.concat([pd.DataFrame(dict(zip(names, part, strict=True))) for part in parts], ignore_index=True)
+    kinds, *others = zip(*parts, strict=True)
+    period, owner, column = (np.concatenate(each).astype(int) for each in others)
+    names, kind = np.unique(kinds, return_inverse=True)
+    kind = kind.repeat([len(each) for each in others[0]])
 
-    column = table["column"].to_numpy(int)
-    table["mw"], table["penalty"] = program.padded(solution.values)[column], program.cost[column]
-    table["is_short"] = table.groupby(["kind", "period", "owner"])["mw"].transform("sum") > TIGHT_WITHIN
-    table["is_priced"] = program.column_prices(solution.duals)[column] > table["penalty"] - 1e-6
-    return table[table["penalty"] > 0]
+    mw, penalty = program.padded(solution.values)[column], program.cost[column]
+    group = np.unique((owner * periods + period) * len(names) + kind, return_inverse=True)[1]
+    table = {"kind": names.astype(object)[kind], "period": period, "owner": owner, "column": column}
+    table |= {"mw": mw, "penalty": penalty, "is_short": np.bincount(group, mw)[group] > TIGHT_WITHIN}
+    table["is_priced"] = program.column_prices(solution.duals)[column] > penalty - 1e-6
+    is_listed = (penalty > 0) & np.isin(period, model.priced)
+    return pd.DataFrame({name: values[is_listed] for name, values in table.items()})
 
 
 def shortage_cost(model: Model, solution: Solution) -> float:

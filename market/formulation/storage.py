@@ -32,6 +32,9 @@ class StorageVariables:
     stored: Linear  # MWh at the end of the period
     mode: Linear  # 1 allows only discharging, and 0 only charging
     gains_by_both: Flags  # doing both at once would waste energy, or earn an attribution
+    rows: Ints  # those that carry the energy from period to period
+    lacking: Linear  # MWh by which forced output passes empty
+    spilt: Linear
 
     def charges_and_discharges(self, values: Floats) -> Flags:
         return self.gains_by_both & (np.minimum(self.charge.value(values), self.discharge.value(values)) > _IDLE_MW)
@@ -64,7 +67,7 @@ def add_storage(
     stored = program.add_variables("stored", 0.0, capacity_mwh.repeat(periods))
     gained = stored - earlier(program, stored, initial_mwh, np.ones(len(unit), bool)) if len(unit) else stored
     net_charge = time.integrate(np.ones(min_mw.shape)) * (efficiency.repeat(periods) * charge - discharge)
-    program.add_rows("stored_energy", 0.0, gained - net_charge - lacking + spilt, 0.0)
+    rows = program.add_rows("stored_energy", 0.0, gained - net_charge - lacking + spilt, 0.0)
     program.at_most("sustained_award", reserves.up_mwh[at] - stored)
     refilled = stored + efficiency.repeat(periods) * reserves.down_mwh[at]
     program.at_most("sustained_award", refilled, capacity_mwh.repeat(periods))
@@ -79,4 +82,4 @@ def add_storage(
     days_end = np.arange(time.is_binding.sum() - 1, len(at), periods)
     program.add_rows("final_energy", final_mwh, stored[days_end] + missed, np.inf)
     gains = (efficiency < 1) | table["resource"].isin(inputs.ghg_offers["resource"]).to_numpy()
-    return StorageVariables(at, charge, discharge, stored, mode, gains.repeat(periods))
+    return StorageVariables(at, charge, discharge, stored, mode, gains.repeat(periods), rows, lacking, spilt)

@@ -27,7 +27,7 @@ class Curvature:
         self._tolerance = max(market.inputs.settings.loss_tolerance, 1e-6)
         self._resistance = abs(loss_per_mw2(market.network))
         self._to_injections = [injection_gradients(market, period) for period in range(len(market.periods))]
-        self._directions: list[Sparse] = [sp.csr_array((0, self._to_injections[0].shape[1])) for _ in market.periods]
+        self._directions: list[Sparse] = [sp.csr_array((0, self._to_injections[0].shape[1]))] * len(market.periods)
         self._rows = [np.zeros(0, int) for _ in market.periods]
         self._scales = [np.zeros(0) for _ in market.periods]  # each direction's largest entry at an injection
         self._pivots = [np.zeros(0, int) for _ in market.periods]  # the injection whose move revealed each
@@ -64,6 +64,8 @@ class Curvature:
         program = self._program
         for period, directions in enumerate(self._directions):
             rows, scale, columns = self._rows[period], self._scales[period], self._columns[period]
+            if not len(rows):
+                continue
             centre_mw = directions @ (anchor_mw[period] @ self._to_injections[period]) / scale
             program.row_lower[rows] = program.row_upper[rows] = centre_mw
             ends = self._step_ends * fineness[period]
@@ -80,8 +82,11 @@ class Curvature:
 
     def charged(self, duals: Floats) -> Floats:
         """Period x gradient entry: what the cost of moving comes to for one more MW."""
-        parts = zip(self._rows, self._scales, self._directions, strict=True)
-        return np.array([-(duals[rows] / scale) @ directions for rows, scale, directions in parts])
+        charge = np.zeros((len(self._rows), self._directions[0].shape[1]))
+        for period, rows in enumerate(self._rows):
+            if len(rows):
+                charge[period] = -(duals[rows] / self._scales[period]) @ self._directions[period]
+        return charge
 
     def _loss_matrix(self, number: int, to_injections: Sparse) -> Floats:
         """How the gradient changes with a MW at each of some injections."""

@@ -5,18 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.day.assembly import Market
 from market.formulation.model import Model
 from market.losses.curvature import Curvature
 from market.losses.folding import energy_prices, folded
-from market.losses.meter import LossMeter
+from market.losses.meter import Meter
 from market.lp.solver import Solution
 from network.arrays import Flags, Floats
 
 MOST_ROUNDS = 30
-# For this many rounds the iteration aims at half the tolerance, and also waits for the withdrawals to settle.
-_STRICT_ROUNDS = 14
-_SETTLED_MW, _SETTLED_SHARE = 0.002, 1e-4  # what a period's withdrawals may still move by
+_STRICT_ROUNDS = 14  # for so many rounds the iteration keeps to its `Aim`, and after them to the tolerance alone
+_SETTLED_MW = 0.002  # what any period's withdrawals may still move by
 _FREE_ROUNDS = 3  # the first moves are large whatever the curvature, so they say nothing of it
 # A move that undoes more than this share of the last swings, and one that repeats so much of it creeps.
 _SWING, _CREEP = 0.6, (0.7, 1.1)
@@ -29,13 +27,24 @@ _HALF_CENT, _SAVING_PER_MW = 0.005, 2e-4
 
 
 @dataclass(frozen=True)
+class Aim:
+    share_of_tolerance: float
+    settled_share: float  # of a period's losses: what its withdrawals may still move by
+
+
+STRICT = Aim(0.5, 1e-4)
+
+
+@dataclass(frozen=True)
 class Convergence:
     rounds: int
     error: float  # the greatest difference between a delivery factor used and that at the dispatch
     methods: np.ndarray  # by period: how its losses were measured
 
 
-def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], None]) -> tuple[Solution, Convergence]:
+def iterate_losses(
+    model: Model, meter: Meter, progress: Callable[[str], None], aim: Aim = STRICT
+) -> tuple[Solution, Convergence]:
     """Leaves the model with linear losses under which the solution is optimal, so that its duals price it."""
     market, tolerance = model.market, model.market.inputs.settings.loss_tolerance
     if not market.has_marginal_losses:
@@ -46,12 +55,13 @@ def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], Non
     for rounds in range(1, MOST_ROUNDS + 1):
         solution, used = model.solve(), model.losses
         injection_mw, energy = model.injection_mw(solution), energy_prices(model, solution)
-        gradient = folded(market, used.gradient, curvature.charged(solution.duals), energy)
+        gradient = folded(market, used.gradient, curvature.charged(solution.duals), energy, model.measured)
         found = meter.measure(injection_mw)
         error = abs(found.gradient - gradient).max(axis=1)
         unsettled_mw = abs(found.withdrawal_mw - used.withdrawal_mw).sum(axis=1)
-        is_settled = unsettled_mw < _SETTLED_MW + _SETTLED_SHARE * found.withdrawal_mw.sum(axis=1)
-        is_done = (error < tolerance / 2) & is_settled if rounds <= _STRICT_ROUNDS else error < tolerance
+        is_settled = unsettled_mw < _SETTLED_MW + aim.settled_share * found.withdrawal_mw.sum(axis=1)
+        is_near = (error < tolerance * aim.share_of_tolerance) & is_settled
+        is_done = is_near if rounds <= _STRICT_ROUNDS else error < tolerance
         progress(f"losses, round {rounds}: delivery factors within {error.max():.1e}")
         if is_done.all() or rounds == MOST_ROUNDS:
             break
@@ -64,10 +74,12 @@ def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], Non
         fineness[is_settled & ~is_done] /= _FINER
         for period in np.flatnonzero(~is_done).tolist():
             curvature.learn(period, move_mw[period] * (_SWING_WEIGHT if swings[period] else 1))
-        curvature.centre(injection_mw, stiffness[:, None] * _loss_prices(market, energy), fineness)
+        curvature.centre(injection_mw, stiffness[:, None] * _loss_prices(model, energy), fineness)
         model.relinearise(found)
         last_move_mw = move_mw
 
+    if rounds == 1 and len(model.measured) < len(market.periods):  # no cost on moving, so nothing to fold
+        return solution, Convergence(rounds, float(error.max()), meter.methods.copy())
     curvature.release()
     model.update_loss_factors(gradient, solution)
     # Where an energy price is near zero, no delivery factors may exist that make the solution optimal. Prices must
@@ -80,7 +92,7 @@ def iterate_losses(model: Model, meter: LossMeter, progress: Callable[[str], Non
     return solution, Convergence(rounds, float(error.max()), meter.methods.copy())
 
 
-def _iterate_withdrawals(model: Model, meter: LossMeter) -> tuple[Solution, Convergence]:
+def _iterate_withdrawals(model: Model, meter: Meter) -> tuple[Solution, Convergence]:
     """Average losses follow the bids that clear, and are a small share of them, so plain iteration settles."""
     for rounds in range(1, MOST_ROUNDS + 1):
         solution = model.solve()
@@ -99,8 +111,10 @@ def _compared(move_mw: Floats, last_move_mw: Floats) -> tuple[Flags, Flags]:
     return repeated < -_SWING, (repeated > _CREEP[0]) & (repeated < _CREEP[1])
 
 
-def _loss_prices(market: Market, energy: Floats) -> Floats:
+def _loss_prices(model: Model, energy: Floats) -> Floats:
     """Period x injection: what a MW of losses costs there."""
-    spreads = (abs(period.injections.spread) for period in market.periods)
-    means = [each @ abs(own) / each.sum(axis=1).clip(min=1e-9) for each, own in zip(spreads, energy, strict=True)]
+    means = np.zeros((len(energy), model.market.injection_count))
+    for number in model.measured.tolist():
+        spread = abs(model.market.periods[number].injections.spread)
+        means[number] = spread @ abs(energy[number]) / spread.sum(axis=1).clip(min=1e-9)
     return np.maximum(means, _LEAST_LOSS_PRICE)

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from market.day.assembly import Market
 from market.day.period import Footprint
-from network.arrays import Floats, Sparse
+from network.arrays import Flags, Floats, Sparse
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,11 @@ class Losses:
     def marginal(self) -> Floats:
         """By bus: 1 - delivery factor."""
         return self.gradient[:, -self.withdrawal_mw.shape[1] :]
+
+    def differs_from(self, other: "Losses") -> Flags:
+        """By period, apart from `extra_mw`."""
+        pairs = (self.anchor_mw, other.anchor_mw), (self.withdrawal_mw, other.withdrawal_mw)
+        return np.any([(own != its).any(axis=1) for own, its in (*pairs, (self.gradient, other.gradient))], axis=0)
 
 
 def flat_losses(market: Market, injection_mw: Floats | None = None) -> Losses:
@@ -57,8 +62,11 @@ def node_gradients(market: Market, period: int) -> Sparse:
 
 def injection_gradients(market: Market, period: int) -> Sparse:
     named, footprints = market.nodes.injections, market.periods[period]
-    borrowed = _gradients(market, footprints.nodes[market.nodes.loss_source[named]])
-    return sp.vstack([borrowed, _gradients(market, footprints.injections)[len(named) :]], format="csr")
+    if "gradients" not in footprints.remembered:
+        borrowed = _gradients(market, footprints.nodes[market.nodes.loss_source[named]])
+        own = _gradients(market, footprints.injections)[len(named) :]
+        footprints.remembered["gradients"] = sp.vstack([borrowed, own], format="csr")
+    return footprints.remembered["gradients"]
 
 
 def _gradients(market: Market, at: Footprint) -> Sparse:

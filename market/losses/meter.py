@@ -1,6 +1,7 @@
 """Measure the losses and marginal losses of a dispatch, by the market's setting."""
 
 from collections import Counter
+from typing import Protocol
 
 import numpy as np
 
@@ -14,6 +15,12 @@ from network.losses import PeriodLosses, at_ends, counted_branches, dc_losses, l
 
 # A period in which an AC method has failed this often keeps the next one, so that the iteration can settle.
 _AC_ATTEMPTS = 3
+
+
+class Meter(Protocol):
+    methods: np.ndarray
+
+    def measure(self, injection_mw: Floats) -> Losses: ...
 
 
 class LossMeter:
@@ -33,12 +40,15 @@ class LossMeter:
         withdrawal_mw, gradient = last.withdrawal_mw.copy(), last.gradient.copy()
         has_moved = (abs(injection_mw - last.anchor_mw) > 1e-9).any(axis=1) | (self._last is None)
         for period in np.flatnonzero(has_moved).tolist():
-            withdrawal_mw[period], gradient[period] = self._period(period, injection_mw[period])
+            withdrawal_mw[period], gradient[period] = self.in_period(
+                period, self._market.periods[period], injection_mw[period]
+            )
         self._last = Losses(injection_mw, withdrawal_mw, gradient)
         return self._last
 
-    def _period(self, number: int, injection_mw: Floats) -> tuple[Floats, Floats]:
-        market, period, resistance = self._market, self._market.periods[number], self._resistance
+    def in_period(self, number: int, period: PeriodNetwork, injection_mw: Floats) -> tuple[Floats, Floats]:
+        """The withdrawals and the gradient. `period` may have other fixed flows than the market's own."""
+        market, resistance = self._market, self._resistance
         settings, dc = market.inputs.settings, period.topology.dc
         bus_mw, held_mw = period.bus_mw(injection_mw), period.direct_mw(injection_mw)[: len(resistance)]
         held_loss_mw = at_ends(dc, resistance * held_mw**2)

@@ -63,7 +63,7 @@ def settle(market: Market, dispatch: Dispatch, pricing: Pricing, nodal: Prices, 
         reserve_lines.assign(total=market.time.integrate(reserve["paid"].to_numpy(float), period_of(reserve)) + 0.0),
         lines(ghg, "resource", "ghg", ghg["mw"].to_numpy(), np.outer([0, 0, 0, 1], ghg["paid"])),
     ]
-    settlements, transfers = pd.concat(every_line, ignore_index=True), _transfers(market, dispatch, duals.balance)
+    settlements, transfers = pd.concat(every_line, ignore_index=True), valued_transfers(market, dispatch, duals.balance)
     made_whole = make_whole(market, dispatch, duals, parts.sum(axis=0).T[nodes.resources])
     return Settlement(settlements, _totals(market, dispatch, settlements, transfers, parts), transfers, made_whole)
 
@@ -74,7 +74,7 @@ def _by_resource(market: Market, offers: pd.DataFrame, mw: Floats, price: Floats
     return summed.merge(market.inputs.resources[["resource", "participant"]], on="resource")
 
 
-def _transfers(market: Market, dispatch: Dispatch, duals: Floats) -> pd.DataFrame:
+def valued_transfers(market: Market, dispatch: Dispatch, duals: Floats) -> pd.DataFrame:
     table, areas = market.inputs.transfers, len(market.areas)
     # An area that spans islands has an energy price in each. Its own balance's is that of the first.
     period, mw = period_of(table), dispatch.schedule.transfer_mw

@@ -9,25 +9,33 @@ from market.day.assembly import Market
 from market.fleet.offers import Steps
 from market.fleet.patterns import within_minimum_times
 from market.fleet.units import Units
-from network.arrays import Flags
+from network.arrays import Flags, Floats
 
-_START_SPREAD_H = 1.0
+_ROUNDING_H = 1e-9
 
 
-def adjusted_costs(market: Market, on: Flags) -> pd.DataFrame:
-    """A row for each adjusted offer: unit_period, committed, adjusted_price and up_to_mw."""
+def adjusted_costs(
+    market: Market, on: Flags, spread_h: float = 1.0, may_idle: Flags | bool = True, last_start_cost: Floats | float = 0.0
+) -> pd.DataFrame:
+    """A row for each adjusted offer: unit_period, committed, adjusted_price and up_to_mw.
+
+    A start's cost is spread over the first `spread_h` of a run. The other two are by resource: whether it counts while
+    idle, and what the start of the run that it is in before the first period cost.
+    """
     inputs, units, steps = market.inputs, market.units, market.units.steps
     eligible = (inputs.resources["fast_start"] & inputs.resources["sets_price"]).to_numpy(bool) & ~units.is_storage
     is_economic = units.is_economic & (units.top_mw > 0) & (units.min_mw >= 0)
-    takes_part = np.where(on, inputs.settings.fast_start, inputs.settings.offline_fast_start & _free_to_run(units, on))
-    is_adjusted = eligible[:, None] & is_economic & takes_part
-    # A start's cost is spread over the first hour of a run. An idle unit would begin one, unless it has just run.
+    counts_idle = inputs.settings.offline_fast_start & _free_to_run(units, on) & np.reshape(may_idle, (-1, 1))
+    is_adjusted = eligible[:, None] & is_economic & np.where(on, inputs.settings.fast_start, counts_idle)
+    # An idle unit would begin a run, unless it has just run.
     ran_before = units.before(on)
     ran_before[:, 0] |= ~units.has_history  # such a unit pays no start in the first period
     idle_start = np.where(ran_before, 0.0, units.cost_to_start(on))
     since_h = units.time.offset_h[None] - units.time.offset_h[:, None]
-    recent_start = units.start_costs(on) @ ((since_h >= 0) & (since_h < _START_SPREAD_H))
-    fixed_cost = units.on_cost + np.where(on, recent_start, idle_start) / _START_SPREAD_H
+    recent_start = units.start_costs(on) @ ((since_h >= 0) & (since_h < spread_h - _ROUNDING_H))
+    is_young = units.was_on[:, None] & (units.held_h[:, None] + units.time.offset_h < spread_h - _ROUNDING_H)
+    recent_start += np.reshape(last_start_cost, (-1, 1)) * is_young
+    fixed_cost = units.on_cost + np.where(on, recent_start, idle_start) / spread_h
 
     # Average cost is least at the minimum or at the end of a step.
     at, own = np.flatnonzero(is_adjusted), steps[is_adjusted.flat[steps.unit_period]]

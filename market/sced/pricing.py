@@ -57,7 +57,8 @@ def price(market: Market, dispatch: Dispatch, model_file: Path | None = None) ->
     if len(adjusted) or is_held.any():
         model = pricing_model(market, dispatch)
         optimum, priced, is_stuck = solve_for_prices(model)
-        is_kept[[period for period, _, _ in _priced(model, priced) - _priced(dispatched, solution)]] = True
+        newly_priced = priced_shortages(model, priced) - priced_shortages(dispatched, solution)
+        is_kept[[period for period, _, _ in newly_priced]] = True
         is_kept = (is_kept | (is_stuck & ~was_stuck)) & market.units.may_run[is_held].any(axis=0)
         ex_post = mixed_duals(market, read_duals(model, priced, is_held), ex_ante, is_kept)
         repriced = mixed_schedules(market, read_schedule(model, optimum), schedule, is_kept)
@@ -82,7 +83,7 @@ def pricing_model(market: Market, dispatch: Dispatch) -> Model:
     return model
 
 
-def _priced(model: Model, solution: Solution) -> set[tuple[int, str, int]]:
+def priced_shortages(model: Model, solution: Solution) -> set[tuple[int, str, int]]:
     """The shortages whose penalty the solution's prices reach."""
     return set(shortages(model, solution).query("is_priced")[["period", "kind", "owner"]].itertuples(index=False))
 

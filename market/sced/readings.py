@@ -75,7 +75,7 @@ def read_duals(model: Model, solution: Solution, is_held: Flags | None = None) -
     return Duals(
         balance=balance,
         ghg=ghg.clip(min=0),
-        requirement=time.per_hour(duals[model.reserves.rows], period_of(requirements(model.market)[0])).clip(min=0),
+        requirement=time.per_hour(duals[model.reserves.rows], model.reserves.row_periods).clip(min=0),
         binding=model.active.limits[binds],
         shadow_price=shadow_price[binds],
         marginal_offers=_marginal_offers(model, solution.values, is_held),

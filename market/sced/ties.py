@@ -26,7 +26,8 @@ def solve_for_prices(model: Model) -> tuple[Solution, Solution, Flags]:
     optimum = model.solve(break_ties=False)
     model.active.add_reached(optimum.values)
     optimum = replace(optimum, values=model.program.padded(optimum.values))
-    way = np.full((len(model.market.periods), len(model.market.shortfall_injections)), _RAISED)
+    way = np.full((len(model.market.periods), len(model.market.shortfall_injections)), _UNMOVED)
+    way[model.priced] = _RAISED
     priced = replace(optimum, duals=model.program.padded_duals(optimum.duals))
     for _ in range(_MOST_ROUNDS):
         try:
@@ -34,8 +35,11 @@ def solve_for_prices(model: Model) -> tuple[Solution, Solution, Flags]:
         except SolverError:  # the duals in hand are still optimal ones
             break
         priced = replace(optimum, duals=move.duals)
-        caused = shortages(model, priced).query("is_priced and not is_short")
+        short = shortages(model, priced)
+        caused = short[short["is_priced"].to_numpy() & ~short["is_short"].to_numpy()]
         priced = replace(priced, values=optimum.values + move.values * _SHOWN_MW / len(model.market.network.grid.buses))
+        if caused.empty:
+            break
         following = _next_ways(way, caused.assign(is_used=move.values[caused["column"]] > _EASED_MW))
         if (following == way).all():
             break

@@ -10,8 +10,9 @@ from market.lp.solver import FEASIBLE_WITHIN
 from market.security.analysis import ContingencyAnalysis
 from market.security.elements import list_elements
 from market.security.response import OpenResponse
-from market.security.rows import KEY, derive_rows, joined, no_keys
+from market.security.rows import derive_rows, joined, key_tuples, no_keys
 from market.security.scenarios import Scenarios
+from market.security.states import PeriodStates
 from network.arrays import Flags, Floats, sparse
 
 _ADDED_PER_PERIOD = 25  # overloads come in clusters, and relieving the worst of one relieves most of the rest
@@ -28,17 +29,18 @@ class ActiveConstraints:
         self.rows = np.zeros(0, int)
         self.violation_column = np.full(self.elements.penalty.shape, -1)  # period x element
         self.withdrawal_mw: Floats = np.zeros(0)
+        self.is_watched = np.ones(len(market.periods), bool)  # the limits of other periods are not looked for
         self._idle_states: Floats = np.zeros(0)  # with nothing scheduled
+        self._idle, self._dispatched = PeriodStates(market), PeriodStates(market)
 
     def withdraw(self, withdrawal_mw: Floats) -> None:
         """Losses use up part of each limit."""
         self.withdrawal_mw = withdrawal_mw
-        self._idle_states = self.states(np.zeros((len(withdrawal_mw), self._market.injection_count)))
+        self._idle_states = self._idle.at(np.zeros((len(withdrawal_mw), self._market.injection_count)), withdrawal_mw)
         self._set_bounds()
 
     def states(self, injection_mw: Floats) -> Floats:
-        parts = zip(self._market.periods, injection_mw, self.withdrawal_mw, strict=True)
-        return np.array([period.state(own_mw, withdrawal_mw) for period, own_mw, withdrawal_mw in parts])
+        return self._dispatched.at(injection_mw, self.withdrawal_mw, self.is_watched)
 
     def violations_mw(self, values: Floats) -> Floats:
         column = self.violation_column
@@ -49,6 +51,8 @@ class ActiveConstraints:
         if self.response:
             self.response.follow(values)
         found = self._unknown(self.analysis.exceeded(*self._analysed(values, FEASIBLE_WITHIN)))
+        if found.empty:
+            return 0
         # A market with many real overloads gets them faster as its rows grow.
         keys = found.groupby("period").head(_ADDED_PER_PERIOD + len(self.rows) // (2 * len(self._market.periods)))
         self.add(keys)
@@ -60,10 +64,14 @@ class ActiveConstraints:
 
     def _analysed(self, values: Floats, tolerance_mw: float) -> tuple[Floats, Floats, Floats]:
         states = self.states(self._injected.value(values).reshape(len(self._market.periods), -1))
-        return states, self._awards.value(values), self.violations_mw(values) + tolerance_mw
+        allowed_mw = np.where(self.is_watched[:, None], self.violations_mw(values) + tolerance_mw, np.inf)
+        return states, self._awards.value(values), allowed_mw
 
     def _unknown(self, keys: pd.DataFrame) -> pd.DataFrame:
-        return keys[~pd.MultiIndex.from_frame(keys[KEY]).isin(pd.MultiIndex.from_frame(self.limits.keys[KEY]))]
+        if keys.empty:
+            return keys
+        known = set(key_tuples(self.limits.keys))
+        return keys[[key not in known for key in key_tuples(keys)]]
 
     def add(self, keys: pd.DataFrame) -> None:
         if keys.empty:

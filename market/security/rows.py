@@ -55,6 +55,10 @@ def joined(parts: list[LimitRows]) -> LimitRows:
     )
 
 
+def key_tuples(keys: pd.DataFrame) -> list[tuple[int, ...]]:
+    return list(zip(*(keys[column].tolist() for column in KEY), strict=True))
+
+
 def no_keys() -> pd.DataFrame:
     return pd.DataFrame({column: np.zeros(0, int) for column in KEY} | {"limit_mw": np.zeros(0)})
 
