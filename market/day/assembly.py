@@ -16,7 +16,7 @@ from market.day.weights import Weights
 from market.fleet.overrules import overrule
 from market.fleet.units import Units, read_units
 from network.arrays import Flags, Floats, Ints, Sparse, sparse
-from network.reference import choose_reference
+from network.reference import Reference, choose_reference
 from network.topology import DayNetwork
 
 
@@ -74,15 +74,22 @@ class Market:
 
     def referenced_at(self, injection_mw: Floats | None) -> "Market":
         """The market with the reference that a dispatch gives it. Only `scheduled_load` depends on one."""
-        follows_bids = self.inputs.settings.reference == "scheduled_load" and len(self.nodes.load_injections) > 0
-        if injection_mw is None or not follows_bids:
+        if injection_mw is None or not self.reference_follows_bids:
             return self
-        grid, is_external, periods = self.network.grid, self.network.is_external, []
-        for number, period in enumerate(self.periods):
-            load_mw = period.demand_mw.clip(min=0) + self.bid_load_mw(number, injection_mw[number]).round(9)
-            reference = choose_reference(grid, "scheduled_load", period.reference.members, load_mw, is_external)
-            periods.append(replace(period, reference=reference))
-        return replace(self, periods=tuple(periods))
+        references = (self.reference_at(*each) for each in enumerate(injection_mw))
+        return replace(
+            self, periods=[replace(own, reference=new) for own, new in zip(self.periods, references, strict=True)]
+        )
+
+    @property
+    def reference_follows_bids(self) -> bool:
+        return self.inputs.settings.reference == "scheduled_load" and len(self.nodes.load_injections) > 0
+
+    def reference_at(self, number: int, injection_mw: Floats) -> Reference:
+        """The scheduled load of one period's dispatch."""
+        period, network = self.periods[number], self.network
+        load_mw = period.demand_mw.clip(min=0) + self.bid_load_mw(number, injection_mw).round(9)
+        return choose_reference(network.grid, "scheduled_load", period.reference.members, load_mw, network.is_external)
 
 
 def assemble(inputs: DayInputs, network: DayNetwork, weights: Weights, unscheduled: UnscheduledFlows) -> Market:
@@ -106,4 +113,6 @@ def as_declared(
     placement = Placement(inputs, network, nodes, area, areas, units, weights.table, unscheduled.table)
     periods = tuple(placement.period(number, number) for number in range(len(inputs.periods)))
     fleet = units, units, units.must_run
-    return Market(inputs, network, weights, unscheduled, nodes, *fleet, areas, ghg_areas, ghg_members, periods), placement
+    return Market(
+        inputs, network, weights, unscheduled, nodes, *fleet, areas, ghg_areas, ghg_members, periods
+    ), placement

@@ -62,7 +62,9 @@ class Units:
         unit, period = np.divmod(self.steps.unit_period, self.shape[1])
         steps = replace(self.steps, unit_period=unit * (stop - first) + period - first)
         cut = {name: values[:, first:stop] for name, values in vars(self).items() if getattr(values, "ndim", 0) == 2}
-        return replace(self, time=self.time.during(first, stop), steps=steps[(first <= period) & (period < stop)], **cut)
+        return replace(
+            self, time=self.time.during(first, stop), steps=steps[(first <= period) & (period < stop)], **cut
+        )
 
     def before(self, on: Flags) -> Flags:
         """The state in the period before. With no history, that of the first period itself."""

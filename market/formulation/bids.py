@@ -18,6 +18,7 @@ class BidVariables:
     cleared: Linear
     cut: Linear  # for the fixed bids alone
     cut_periods: Ints
+    width_mw: Floats
     injected: Linear  # period x injection
     value: Linear  # one sum: what the cleared bids to buy and bilateral transactions are worth
 
@@ -47,4 +48,4 @@ def add_bids(program: Program, market: Market) -> BidVariables:
     shape = len(market.periods) * market.injection_count, len(bids)
     injected = cleared.combined(sparse(injection, row, np.where(end == 0, 1.0, -1.0), shape))
     value = (np.where(is_fixed | sells, 0.0, -cost) * cleared).total()
-    return BidVariables(cleared, columns[np.flatnonzero(is_fixed)], period[is_fixed], injected, value)
+    return BidVariables(cleared, columns[np.flatnonzero(is_fixed)], period[is_fixed], width_mw, injected, value)

@@ -93,7 +93,9 @@ def add_reserves(program: Program, market: Market, units: Units, variables: Unit
     shortfall = program.add_variables("shortfall", 0.0, width_mw, penalty, 2 * TIE_BREAK_COST)
     met = awards.combined(counted(market)) + shortfall.summed(number, len(needed))
     rows = program.add_rows("reserve_requirement", needed["mw"].to_numpy(float), met, np.inf, Role.KEPT)
-    return ReserveVariables(awards, online, up_mw, down_mw, up_mwh, down_mwh, shortfall, rows, period_of(needed), number)
+    return ReserveVariables(
+        awards, online, up_mw, down_mw, up_mwh, down_mwh, shortfall, rows, period_of(needed), number
+    )
 
 
 def _offline_awards(program: Program, market: Market, units: Units, variables: UnitVariables, cost: Floats) -> Linear:

@@ -26,7 +26,8 @@ class RealTimeDay:
 
     In `five_minute` and `fifteen_minute`, `hour` numbers the intervals or the quarters, and each row is from the run
     in which that period was binding. Their `settlements`, `hourly_totals` and `transfers.revenue` value whole
-    schedules, for the audit. What is owed stands in the frames below, and `make_whole` is empty.
+    schedules, for the audit. What is owed stands in the frames below, and `make_whole` is empty. For the audit too,
+    their `schedules` have next_mw and pricing_next_mw, the advisory output in the period after, and may_not_fall.
     """
 
     five_minute: PricedDay  # also has the day's `notices`, `end_states`, `total_cost` and `stage_seconds`
@@ -37,3 +38,5 @@ class RealTimeDay:
     settlements: pd.DataFrame  # by hour, as `PricedDay.settlements`: the deviations
     hourly_totals: pd.DataFrame  # by hour, as `PricedDay.hourly_totals`, with the means of the MW
     transfers: pd.DataFrame  # interval, from_area, to_area, mw, revenue (on the change from day-ahead)
+    # Where ramps were relaxed in any interval: `five_minute` as the first executions had it, whose prices it bears.
+    first_executions: PricedDay | None = None

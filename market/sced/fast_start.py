@@ -15,7 +15,11 @@ _ROUNDING_H = 1e-9
 
 
 def adjusted_costs(
-    market: Market, on: Flags, spread_h: float = 1.0, may_idle: Flags | bool = True, last_start_cost: Floats | float = 0.0
+    market: Market,
+    on: Flags,
+    spread_h: float = 1.0,
+    may_idle: Flags | bool = True,
+    last_start_cost: Floats | float = 0.0,
 ) -> pd.DataFrame:
     """A row for each adjusted offer: unit_period, committed, adjusted_price and up_to_mw.
 

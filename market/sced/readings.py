@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from inputs.periods import period_of
 from market.day.assembly import Market
-from market.formulation.bids import bid_widths_mw
 from market.formulation.model import Model
 from market.formulation.reserves import requirements
 from market.lp.solver import Solution
@@ -67,19 +67,19 @@ def read_schedule(model: Model, solution: Solution) -> Schedule:
 
 
 def read_duals(model: Model, solution: Solution, is_held: Flags | None = None) -> Duals:
-    """The one place where duals get the signs and units of prices. `is_held` resources cannot be marginal."""
+    """`is_held` resources cannot be marginal."""
+    balance, ghg, requirement, shadow_price = row_prices(model, solution)
+    binds, marginal = shadow_price > 0, pd.DataFrame(marginal_steps(model, solution.values, is_held))
+    return Duals(balance, ghg, requirement, model.active.limits[binds], shadow_price[binds], marginal)
+
+
+def row_prices(model: Model, solution: Solution) -> tuple[Floats, Floats, Floats, Floats]:
+    """Of the balances, GHG areas, requirements and limits: the one place where duals get the signs and units of prices."""
     time, duals = model.market.time, np.where(abs(solution.duals) < _NOISE, 0.0, solution.duals)
     balance, ghg = (time.per_hour(duals[each.rows].reshape(len(time), -1).T).T for each in (model.balance, model.ghg))
+    requirement = time.per_hour(duals[model.reserves.rows], model.reserves.row_periods).clip(min=0)
     shadow_price = time.per_hour(-duals[model.active.rows], model.active.limits.period)
-    binds = shadow_price > _LEAST_SHADOW_PRICE
-    return Duals(
-        balance=balance,
-        ghg=ghg.clip(min=0),
-        requirement=time.per_hour(duals[model.reserves.rows], model.reserves.row_periods).clip(min=0),
-        binding=model.active.limits[binds],
-        shadow_price=shadow_price[binds],
-        marginal_offers=_marginal_offers(model, solution.values, is_held),
-    )
+    return balance, ghg.clip(min=0), requirement, np.where(shadow_price > _LEAST_SHADOW_PRICE, shadow_price, 0.0)
 
 
 def mixed_duals(market: Market, usual: Duals, other: Duals, is_other: Flags) -> Duals:
@@ -111,12 +111,14 @@ def mixed_schedules(market: Market, usual: Schedule, other: Schedule, is_other: 
     )
 
 
-def _marginal_offers(model: Model, values: Floats, is_held: Flags | None) -> pd.DataFrame:
+def marginal_steps(model: Model, values: Floats, is_held: Flags | None) -> dict[str, np.ndarray]:
+    """The columns of `Duals.marginal_offers`."""
     inputs, units, settings = model.market.inputs, model.units, model.market.inputs.settings
     steps, bids, periods = units.steps + units.idle_steps, inputs.bids, len(inputs.periods)
 
-    def partly(used_mw: Floats, width_mw: Floats, **columns: object) -> pd.DataFrame:
-        return pd.DataFrame(columns)[(used_mw > 1e-7) & (used_mw < width_mw - 1e-7)]
+    def partly(used_mw: Floats, width_mw: Floats, **columns: npt.ArrayLike) -> dict[str, np.ndarray]:
+        is_partial = (used_mw > 1e-7) & (used_mw < width_mw - 1e-7)
+        return {name: np.broadcast_to(each, len(used_mw))[is_partial] for name, each in columns.items()}
 
     unit = steps.unit_period // periods
     used_mw = np.r_[model.resources.steps.value(values), model.resources.idle_steps.value(values)]
@@ -124,9 +126,9 @@ def _marginal_offers(model: Model, values: Floats, is_held: Flags | None) -> pd.
         used_mw if is_held is None else np.where(is_held[unit], 0.0, used_mw),
         steps.width_mw,
         hour=steps.unit_period % periods + 1,
-        name=units.names[unit],
+        name=units.names.to_numpy()[unit],
         kind=np.where(units.is_storage[unit], "storage", "resource"),
-        location=units.names[unit],
+        location=units.names.to_numpy()[unit],
         mw=steps.from_mw + used_mw,
         price=steps.price,
     )
@@ -134,7 +136,7 @@ def _marginal_offers(model: Model, values: Floats, is_held: Flags | None) -> pd.
     cut_price = np.where(sells, -settings.surplus_cost, settings.value_of_lost_load)
     bid = partly(
         cleared_mw,
-        bid_widths_mw(bids),
+        model.bids.width_mw,
         hour=bids["hour"].to_numpy(int),
         name=bids["bid"].to_numpy(object),
         kind="bid",
@@ -149,5 +151,6 @@ def _marginal_offers(model: Model, values: Floats, is_held: Flags | None) -> pd.
     ):
         mw = columns.value(values).reshape(periods, -1).sum(axis=1)
         short.append(partly(mw, mw + 1, hour=every, name=kind, kind=kind, location="", mw=mw, price=price))
-    table = pd.concat([offered, bid, *short], ignore_index=True)
-    return table.assign(mw=table["mw"].round(3))
+    table = {name: np.concatenate([part[name] for part in (offered, bid, *short)]) for name in offered}
+    words = {name: table[name].astype(object) for name in ("name", "kind", "location")}
+    return table | words | {"mw": table["mw"].round(3), "price": table["price"].astype(float)}

@@ -1,0 +1,90 @@
+"""Which fast-start resources run: a small SCUC over one run's periods."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from market.fleet.overrules import overrule
+from market.fleet.patterns import cheapest_pattern, is_workable
+from market.fleet.units import Units
+from market.formulation.model import Model
+from market.lp.program import Role
+from market.lp.solver import OutOfTime, SolverError
+from market.real_time.flows import CurrentFlows
+from market.real_time.losses import PeriodLosses, carried_over
+from market.real_time.state import State
+from market.real_time.stretch import Plan, fixed_bid_injections
+from market.real_time.timeline import Timeline
+from market.scuc.branching import branch
+from market.scuc.search import WHOLE_WITHIN, Search
+from network.arrays import Flags, Floats
+
+_MOST_SECONDS = 30.0  # for one run, since there are 96 or more
+_KEEN = 100.0  # how much more a period above the threshold pulls a unit on than one below pushes it off
+
+
+def commit_run(
+    timeline: Timeline,
+    number: int,
+    state: State,
+    plan: Plan,
+    is_open: Flags,
+    flows: CurrentFlows,
+    latest: PeriodLosses | None,
+    keys: pd.DataFrame,
+) -> tuple[Flags, float]:
+    """The commitment over the run's periods, which may differ from the plan where `is_open`, and its proven gap."""
+    stop = timeline.horizon(number)
+    planned, market = plan.on[:, number:stop], timeline.part(number, stop, state, plan.bid_mw).market
+    held_mw = timeline.held_mw(number, stop, state.stored_mwh)
+    is_held = np.isfinite(held_mw)
+    ramps = {name: np.where(is_held, np.inf, getattr(market.units, name)) for name in ("ramp_up_mw", "ramp_down_mw")}
+    units = replace(market.units, must_run=planned & ~is_open, may_run=planned | is_open, **ramps)
+    units, workable = overrule(replace(units, awards_share_ramps=False))
+    must_run, may_run = units.obligations()
+    if (must_run == may_run).all():
+        return must_run, 0.0
+
+    # Reserves that stand by are read from the market's own units, in which a unit that stays off could still start.
+    fleet = replace(market.units, min_down_h=units.min_down_h, min_up_h=units.min_up_h, startup_mw=units.startup_mw)
+    periods = [flows.added_to(period, ahead) for ahead, period in enumerate(market.periods)]
+    market, injection_mw = replace(market, units=fleet, periods=periods), fixed_bid_injections(market)
+    keys = keys[keys["period"].between(number, stop - 1)]
+    losses = carried_over(market, latest, injection_mw)
+    model = Model(market, units, losses, keys.assign(period=keys["period"] - number), commits=True)
+    held = np.flatnonzero(is_held)
+    model.program.add_rows(
+        "held_schedule", held_mw.flat[held], model.resources.output[held], held_mw.flat[held], Role.KEPT
+    )
+    model.program.tie_break[:] = 0.0  # the bound must be one on the cost itself
+
+    settings = market.inputs.settings
+    search = Search(
+        model, time.monotonic() + min(settings.time_limit_s, _MOST_SECONDS), settings.mip_gap, lambda _: None
+    )
+    relaxed = model.solve(break_ties=False)
+    shares, search.bound = search.shares(relaxed), relaxed.cost
+    if (np.minimum(shares, 1 - shares) < WHOLE_WITHIN).all():
+        return shares > 0.5, 0.0
+    tried = {}
+    for threshold in WHOLE_WITHIN, 0.5:
+        on = _rounded(units, shares, threshold, workable)
+        tried[on.tobytes()] = on
+    for on in tried.values():
+        search.try_out(on, np.inf)
+    with suppress(OutOfTime, SolverError):
+        while not search.is_proven and not branch(search, search.must_run, search.may_run, "branching"):
+            pass
+    return (search.best.on if search.best else workable), search.gap
+
+
+def _rounded(units: Units, shares: Floats, threshold: float, workable: Flags) -> Flags:
+    """On above the threshold, and for as much longer as each unit's own rules ask."""
+    on = shares > threshold
+    if (keeps_rules := is_workable(units, on)).all():
+        return on
+    nearest = cheapest_pattern(units, np.where(on, -_KEEN, 1.0), 0.0)
+    return np.where(keeps_rules[:, None], on, np.where(is_workable(units, nearest)[:, None], nearest, workable))

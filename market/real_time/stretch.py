@@ -1,0 +1,179 @@
+"""One program over a stretch of the day, which serves run after run while their commitments and bids stay as planned."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from inputs.periods import period_of
+from market.day.assembly import Market
+from market.fleet.patterns import cut_short
+from market.formulation.equal_offers import EqualOffers
+from market.formulation.model import Model
+from market.formulation.shortages import shortages
+from market.formulation.window import Links, Window, eased_window, without_links
+from market.losses.folding import at_scheduled_load
+from market.losses.iteration import Aim, iterate_losses
+from market.losses.linearised import Losses
+from market.lp.solver import TIGHT_WITHIN
+from market.real_time.binding import Dispatched, Quantities
+from market.real_time.flows import CurrentFlows
+from market.real_time.losses import BindingMeter, PeriodLosses, carried_over
+from market.real_time.state import State
+from market.real_time.timeline import Timeline
+from market.sced.readings import Schedule, read_schedule
+from network.arrays import Flags, Floats
+
+_AIM = Aim(share_of_tolerance=0.9, settled_share=0.005)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a run takes as decided, over the whole timeline."""
+
+    on: Flags  # resource x period
+    bid_mw: Floats | None = None  # by row of bids, in place of the table's
+
+
+class Stretch:
+    def __init__(
+        self,
+        timeline: Timeline,
+        first: int,
+        runs: int,
+        state: State,
+        plan: Plan,
+        latest: PeriodLosses | None,
+        keys: pd.DataFrame,
+    ) -> None:
+        """`latest` are the losses of the run before, and `keys` the limits to begin with, by period of the day."""
+        self.timeline, self.first, self.state = timeline, first, state
+        self.end = min(first + runs, timeline.network_lasts_until(first))  # of the binding periods
+        stop = min(timeline.horizon(self.end - 1) + 1, len(timeline))
+        part = timeline.part(first, stop, state, plan.bid_mw)
+        self.on, self.bid_rows, fleet = plan.on[:, first:stop].copy(), part.rows["bids"], part.market.units
+        min_down_h = np.where(cut_short(fleet, self.on)[1], 0.0, fleet.min_down_h)
+        fleet = replace(fleet, startup_mw=np.maximum(fleet.startup_mw, fleet.min_mw), min_down_h=min_down_h)
+        self.units, self.holds = fleet.committed(self.on), timeline.holds_schedule[:, first:stop]
+        self._expected = replace(part.market, units=fleet)  # with the flows that are expected
+        injection_mw = fixed_bid_injections(self._expected)
+        self._expected = self._expected.referenced_at(injection_mw)
+        keys = keys.assign(period=keys["period"] - first)
+        self._build(
+            carried_over(self._expected, latest, injection_mw), keys[keys["period"].between(0, stop - first - 1)]
+        )
+        self._needs_losses = latest is None and self._expected.has_marginal_losses
+        self._advised_mw: Floats | None = None
+        self.window: Window
+        self.schedule: Schedule
+
+    def _build(self, losses: Losses, keys: pd.DataFrame) -> None:
+        self._periods = list(self._expected.periods)
+        market = replace(self._expected, periods=self._periods)
+        self.model = model = Model(market, without_links(self.units), losses, keys)
+        model.equal_offers = EqualOffers(model.program, market, model.units, model.resources.steps, model.bids.cleared)
+        self._links = Links(model, self.units, self.holds, np.zeros_like(self.on), self.end - self.first)
+
+    def serves(self, number: int, plan: Plan) -> bool:
+        at, stop = number - self.first, self.timeline.horizon(number) - self.first
+        if number >= self.end or (self.on[:, : stop + 1][:, at:] != plan.on[:, number : self.first + stop + 1]).any():
+            return False
+        bids = self.model.market.inputs.bids
+        is_seen = (at <= period_of(bids)) & (period_of(bids) < stop)
+        return plan.bid_mw is None or bool(
+            (abs(plan.bid_mw[self.bid_rows] - bids["mw"].to_numpy()) < 1e-9)[is_seen].all()
+        )
+
+    def dispatch(self, number: int, state: State, flows: CurrentFlows) -> Dispatched:
+        """The first execution of a period's run."""
+        stop = self.timeline.horizon(number)
+        held_mw = self.timeline.held_mw(number, stop, state.stored_mwh)
+        from_mw = np.where(state.was_on, state.output_mw, np.nan)
+        self.window = eased_window(
+            self.units, number - self.first, stop - self.first, from_mw, state.stored_mwh, held_mw
+        )
+        self._flows = flows
+        self._open()
+        if self._needs_losses:
+            injection_mw, self._needs_losses = self.model.injection_mw(self.model.solve()), False
+            found = self._binding_losses(self._meter().measure(injection_mw))
+            self.model.relinearise(carried_over(self.model.market, found, injection_mw))
+        elif self._advised_mw is not None:
+            self.model.relinearise(self._meter().measure(self._advised_mw))
+        return self._execute()
+
+    def with_ramps_relaxed(self, cost: float) -> Dispatched | None:
+        """The second execution, or None if exceeding ramps changes nothing in the binding period."""
+        self._links.move(self.window, cost)
+        solution, at = self.model.solve(), self.window.first
+        assert self._links.excess
+        moved_mw = abs(read_schedule(self.model, solution).output_mw - self.schedule.output_mw)[:, at]
+        is_used = self._links.excess.value(solution.values).max(initial=0) > TIGHT_WITHIN
+        return self._execute(follows_reference=False) if is_used and moved_mw.max() > TIGHT_WITHIN else None
+
+    def tight_keys(self) -> pd.DataFrame:
+        keys = self.model.active.tight_keys(self._solution.values)
+        return keys.assign(period=keys["period"] + self.first)
+
+    def _open(self) -> None:
+        window = self.window
+        for at in range(window.first, window.stop):
+            self._periods[at] = self._flows.added_to(self._expected.periods[at], at - window.first)
+        self._links.move(window)
+        focus(self.model, window)
+        self.model.relinearise(self.model.losses)
+
+    def _meter(self) -> BindingMeter:
+        return BindingMeter(self.timeline.meter, self.first + self.window.first, self.model, self.window.first)
+
+    def _binding_losses(self, losses: Losses) -> PeriodLosses:
+        at = self.window.first
+        own = (values[at].copy() for values in (losses.anchor_mw, losses.withdrawal_mw, losses.gradient))
+        return PeriodLosses(*own, self._periods[at].served_mw)  # type: ignore[call-arg]
+
+    def _execute(self, follows_reference: bool = True) -> Dispatched:
+        model, at = self.model, self.window.first
+        self._solution, convergence = iterate_losses(model, self._meter(), lambda _: None, _AIM)
+        self.schedule = read_schedule(model, self._solution)
+        self._advised_mw, quantities = (
+            self.schedule.injection_mw,
+            Quantities.of(model, self.schedule, at, self.window.stop),
+        )
+        short, storage = shortages(model, self._solution), model.storage
+        is_short = short["is_short"] & (short["period"] == at) & short["kind"].isin(["unserved", "surplus", "limit"])
+        passed_mwh = (
+            (storage.lacking + storage.spilt).value(self._solution.values).reshape(-1, len(self._periods))[:, at]
+        )
+        if follows_reference and model.market.reference_follows_bids and self._reference_has_moved():
+            # As day-ahead: other delivery factors, under which the schedule stays optimal and no LMP changes.
+            losses, keys = at_scheduled_load(model, self._solution), model.active.tight_keys(self._solution.values)
+            self._expected = self._expected.referenced_at(self.schedule.injection_mw)
+            self._build(losses, keys)
+            self._open()
+            self._solution = self.model.solve()
+        found = self._binding_losses(self.model.losses), convergence, self._periods[at]
+        return Dispatched(quantities, *found, bool(is_short.any()), bool((passed_mwh > TIGHT_WITHIN).any()))
+
+    def _reference_has_moved(self) -> bool:
+        market, at = self.model.market, self.window.first
+        return bool(
+            abs(
+                market.reference_at(at, self.schedule.injection_mw[at]).weights - market.periods[at].reference.weights
+            ).max()
+            > 1e-9
+        )
+
+
+def focus(model: Model, window: Window) -> None:
+    """Losses are measured in the binding period, and limits and prices are looked for in the window alone."""
+    model.measured, model.priced = np.array([window.first]), np.arange(window.first, window.stop)
+    model.active.is_watched = np.isin(np.arange(len(model.market.periods)), model.priced)
+
+
+def fixed_bid_injections(market: Market) -> Floats:
+    """Period x injection: the fixed bids to buy, which are load before anything is solved."""
+    bids, injection_mw = market.inputs.bids, np.zeros((len(market.periods), market.injection_count))
+    sink = market.nodes.bid_injections[1]
+    buys = bids["price"].isna().to_numpy() & np.isin(sink, market.nodes.load_injections)
+    np.add.at(injection_mw, (period_of(bids)[buys], sink[buys]), -bids["mw"].to_numpy(float)[buys])
+    return injection_mw
