@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from inputs.clock import INTERVALS_PER_QUARTER
 from inputs.day import DayInputs
 from inputs.periods import period_of
+from inputs.real_time.day import INTERVALS_PER_QUARTER
 from inputs.tables.schemas import TABLES
 
 # What is averaged, and whether an interval without a row has none of it, as opposed to no limit.

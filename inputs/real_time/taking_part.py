@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from inputs.clock import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER
 from inputs.day import DayInputs
 from inputs.errors import Fault, InputError
-from inputs.real_time.day import RealTimeInputs
+from inputs.real_time.day import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER, RealTimeInputs
 from inputs.spelling import quoted
 
 MIRROR = "_mirror"
@@ -105,7 +104,7 @@ def _with_mirrors(inputs: RealTimeInputs, tables: DayInputs, day_ahead_bids: pd.
 
 
 def _area_of(tables: DayInputs, name: str) -> str:
-    """A location's own area, or that of what it stands on. Of several buses, the one with the greatest weight counts."""
+    """A location's own area, or that of what it stands on. Of several buses, the heaviest counts."""
     while len(own := tables.locations[tables.locations["location"] == name]) or name in {*tables.resources["resource"]}:
         if own.empty:
             name = tables.resources.set_index("resource")["location"][name]

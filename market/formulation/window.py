@@ -1,4 +1,4 @@
-"""The rows that tie periods together in real time, where a window moves over one program (formulation.md, eq. 32 to 34).
+"""What ties periods together in real time, where a window moves over one program (formulation.md, eq. 32 to 34).
 
 Commitments are fixed. Outside the window these rows are free, so each period there is a program of its own that has no
 say in the window's. Moving on changes only bounds, and the solver keeps its basis.

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from inputs.clock import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER
 from inputs.day import DayInputs
 from inputs.measurements import Measurements
 from inputs.periods import period_of
-from inputs.real_time.day import RealTimeInputs
+from inputs.real_time.day import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER, RealTimeInputs
 from inputs.real_time.quarters import first_intervals, in_quarters
 from inputs.real_time.taking_part import for_five_minutes, interties, taking_part
 from market.day.unscheduled import UnscheduledFlows
@@ -177,6 +176,7 @@ def _notices(intervals: PricedDay, quarters: PricedDay, is_relaxed: np.ndarray) 
         if each.name not in known
     ]
     if is_relaxed.any():
-        detail = f"Base points exceed ramps in {is_relaxed.sum()} of the intervals, first in interval {is_relaxed.argmax() + 1}."
+        count, first = is_relaxed.sum(), is_relaxed.argmax() + 1
+        detail = f"Base points exceed ramps in {count} of the intervals, first in interval {first}."
         others.append(Notice("ramps_relaxed", f"{detail} The prices there are those of the shortage."))
     return (*intervals.notices, *others)

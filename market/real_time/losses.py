@@ -23,7 +23,7 @@ class PeriodLosses:
 
 
 def carried_over(market: Market, latest: PeriodLosses | None, injection_mw: Floats) -> Losses:
-    """For every period of a run's market. `injection_mw` has the bids that are expected, which average losses follow."""
+    """For every period of a run's market. `injection_mw` has the expected bids, which average losses follow."""
     if latest is None or not market.has_marginal_losses:
         return flat_losses(market, injection_mw)
     count, buses = len(market.periods), len(latest.demand_mw)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from inputs.clock import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER
 from inputs.periods import period_of
+from inputs.real_time.day import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER
 from market.real_time.runs import Runs
 from market.real_time.state import State
 from market.real_time.stretch import Plan
@@ -17,9 +17,9 @@ class Rolling:
     def __init__(
         self, quarters: Runs, intervals: Runs, is_priced: Flags, meters_mw: Floats, state: State, scheduled_mw: Floats
     ) -> None:
-        """`is_priced` marks the five-minute bids that the fifteen-minute run decides. `meters_mw` is resource x interval.
+        """`is_priced` marks the five-minute bids that the fifteen-minute run decides.
 
-        `scheduled_mw` is the net import at each node before the day.
+        `meters_mw` is resource x interval, and `scheduled_mw` is the net import at each node before the day.
         """
         self._quarters, self._intervals, self._meters_mw = quarters, intervals, meters_mw
         self.state, self._scheduled_mw = state, scheduled_mw

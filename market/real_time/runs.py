@@ -43,7 +43,7 @@ class Runs:
 
     def dispatch(self, state: State, plan: Plan, flows: CurrentFlows) -> Dispatched:
         last = self.stretch
-        if last is None or not last.serves(self.number, plan):
+        if last is None or not last.serves(self.number, state, plan):
             runs = int(np.clip(2 * (self.number - last.first), _FEWEST_RUNS, _MOST_RUNS)) if last else _MOST_RUNS
             keys = last.tight_keys() if last and self._has_same_network() else no_keys()
             self.stretch = last = Stretch(self.timeline, self.number, runs, state, plan, self.latest, keys)

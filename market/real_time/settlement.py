@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from inputs.clock import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER
 from inputs.periods import period_of
-from inputs.real_time.day import RealTimeInputs
+from inputs.real_time.day import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER, RealTimeInputs
 from market.real_time.frames import DayAheadPositions
 from market.real_time.positions import awarded_changes, day_ahead_positions, run_positions
 from market.real_time.valuation import Valued

@@ -1,4 +1,4 @@
-"""One program over a stretch of the day, which serves run after run while their commitments and bids stay as planned."""
+"""One program over a stretch of the day, which serves run after run while commitments and bids stay as planned."""
 
 from dataclasses import dataclass, replace
 
@@ -55,6 +55,7 @@ class Stretch:
         min_down_h = np.where(cut_short(fleet, self.on)[1], 0.0, fleet.min_down_h)
         fleet = replace(fleet, startup_mw=np.maximum(fleet.startup_mw, fleet.min_mw), min_down_h=min_down_h)
         self.units, self.holds = fleet.committed(self.on), timeline.holds_schedule[:, first:stop]
+        self._held_h = fleet.hours_in_state(self.on)
         self._expected = replace(part.market, units=fleet)  # with the flows that are expected
         injection_mw = fixed_bid_injections(self._expected)
         self._expected = self._expected.referenced_at(injection_mw)
@@ -74,9 +75,12 @@ class Stretch:
         model.equal_offers = EqualOffers(model.program, market, model.units, model.resources.steps, model.bids.cleared)
         self._links = Links(model, self.units, self.holds, np.zeros_like(self.on), self.end - self.first)
 
-    def serves(self, number: int, plan: Plan) -> bool:
+    def serves(self, number: int, state: State, plan: Plan) -> bool:
         at, stop = number - self.first, self.timeline.horizon(number) - self.first
         if number >= self.end or (self.on[:, : stop + 1][:, at:] != plan.on[:, number : self.first + stop + 1]).any():
+            return False
+        # A unit may have started or stopped within a quarter.
+        if at and ((self.on[:, at - 1] != state.was_on) | (abs(self._held_h[:, at - 1] - state.held_h) > 1e-6)).any():
             return False
         bids = self.model.market.inputs.bids
         is_seen = (at <= period_of(bids)) & (period_of(bids) < stop)

@@ -97,6 +97,7 @@ class Timeline:
             else self._placement.period(number, first)
             for number in range(first, stop)
         ]
+        nodes = replace(market.nodes, bid_injections=market.nodes.bid_injections[:, rows["bids"]])
         own = replace(
             network,
             topologies=(replace(network.topology(first), periods=np.arange(count)),),
@@ -106,7 +107,10 @@ class Timeline:
             screens={0: self.screen(first)},
         )
         return Part(
-            replace(market, inputs=inputs, network=own, declared_units=units, units=units, periods=periods), rows
+            replace(
+                market, inputs=inputs, network=own, nodes=nodes, declared_units=units, units=units, periods=periods
+            ),
+            rows,
         )
 
     def screen(self, number: int) -> OutageScreen:

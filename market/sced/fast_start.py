@@ -35,10 +35,10 @@ def adjusted_costs(
     ran_before = units.before(on)
     ran_before[:, 0] |= ~units.has_history  # such a unit pays no start in the first period
     idle_start = np.where(ran_before, 0.0, units.cost_to_start(on))
-    since_h = units.time.offset_h[None] - units.time.offset_h[:, None]
-    recent_start = units.start_costs(on) @ ((since_h >= 0) & (since_h < spread_h - _ROUNDING_H))
-    is_young = units.was_on[:, None] & (units.held_h[:, None] + units.time.offset_h < spread_h - _ROUNDING_H)
-    recent_start += np.reshape(last_start_cost, (-1, 1)) * is_young
+    latest = np.maximum.accumulate(np.where(units.starts(on), np.arange(on.shape[1]), -1), axis=1)
+    start_cost = np.take_along_axis(units.start_costs(on), latest, axis=1)
+    is_young = units.hours_in_state(on) - units.time.length_h < spread_h - _ROUNDING_H
+    recent_start = np.where(latest < 0, np.reshape(last_start_cost, (-1, 1)), start_cost) * is_young
     fixed_cost = units.on_cost + np.where(on, recent_start, idle_start) / spread_h
 
     # Average cost is least at the minimum or at the end of a step.

@@ -74,7 +74,7 @@ def read_duals(model: Model, solution: Solution, is_held: Flags | None = None) -
 
 
 def row_prices(model: Model, solution: Solution) -> tuple[Floats, Floats, Floats, Floats]:
-    """Of the balances, GHG areas, requirements and limits: the one place where duals get the signs and units of prices."""
+    """Of balances, GHG areas, requirements and limits. Here alone duals get the signs and units of prices."""
     time, duals = model.market.time, np.where(abs(solution.duals) < _NOISE, 0.0, solution.duals)
     balance, ghg = (time.per_hour(duals[each.rows].reshape(len(time), -1).T).T for each in (model.balance, model.ghg))
     requirement = time.per_hour(duals[model.reserves.rows], model.reserves.row_periods).clip(min=0)

@@ -81,10 +81,10 @@ def audit(day: Day) -> dict[str, list[str]]:
             identical_limit_findings(day, hours(), cases()),
         ),
     }
-    return {name: _findings(check) for name, check in checks.items()}
+    return {name: first_findings(check) for name, check in checks.items()}
 
 
-def _findings(check: Callable[[], Findings]) -> list[str]:
+def first_findings(check: Callable[[], Findings]) -> list[str]:
     try:
         return list(islice(check(), _MOST_FINDINGS))
     except (ArithmeticError, LookupError, RuntimeError, TypeError, ValueError) as error:

@@ -67,12 +67,17 @@ def may_be_overruled(day: Day, offers: Offers, runs: Runs) -> np.ndarray:
     return day.noticed("declarations_overrule") & (varies | jumps | is_capped)
 
 
-def commitment_findings(day: Day, offers: Offers, runs: Runs) -> Findings:
-    resources, names = day.inputs.resources, day.resources
-    has_fixed_costs = (resources.filter(regex="_cost$").fillna(0) != 0).any(axis=1).to_numpy()
+def obliged(day: Day, offers: Offers) -> tuple[np.ndarray, np.ndarray]:
+    """Hour x resource: where it must run, and where it must not."""
+    has_fixed_costs = (day.inputs.resources.filter(regex="_cost$").fillna(0) != 0).any(axis=1).to_numpy()
     is_free = is_storage(day) | (~has_fixed_costs & (offers.low_mw == 0))
     must_stop = offers.declared == "off"
-    must_run = (offers.declared == "on") | (is_free & ~must_stop)
+    return (offers.declared == "on") | (is_free & ~must_stop), must_stop
+
+
+def commitment_findings(day: Day, offers: Offers, runs: Runs) -> Findings:
+    resources, names = day.inputs.resources, day.resources
+    must_run, must_stop = obliged(day, offers)
     yield from where(must_stop & day.committed, lambda h, r: f"{names[r]} is committed in hour {h + 1}, though off")
     yield from where(must_run & ~day.committed, lambda h, r: f"{names[r]} must be on in hour {h + 1}, and is not")
 

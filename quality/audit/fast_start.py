@@ -11,14 +11,17 @@ from quality.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE, Findings, outs
 from quality.audit.offers import Offers, between, is_storage
 
 
-def least_average_costs(day: Day, offers: Offers, runs: Runs) -> pd.DataFrame:
+def least_average_costs(
+    day: Day, offers: Offers, runs: Runs, start_per_h: np.ndarray | None = None, may_idle: np.ndarray | bool = True
+) -> pd.DataFrame:
     """A row for each adjusted hour (from 0) and resource (a position): the `price`, and the `end_mw` that gives it.
 
-    Outputs from `first_mw` to `last_mw` come as near as makes no difference.
+    Outputs from `first_mw` to `last_mw` come as near as makes no difference. Real time gives what each period bears
+    of a start, and the resources that count while idle.
     """
     settings, resources = day.inputs.settings, day.inputs.resources
     could_go_on = ~day.committed & runs.was_on
-    is_idle = could_go_on | free_to_start(day, offers, runs)
+    is_idle = (could_go_on | free_to_start(day, offers, runs)) & may_idle
     is_adjusted = (settings.fast_start & day.committed) | (settings.offline_fast_start & is_idle)
     is_adjusted &= (resources["fast_start"] & resources["sets_price"]).to_numpy(bool) & ~is_storage(day)
     is_adjusted &= (offers.declared == "economic") & (offers.high_mw > 0) & (offers.low_mw >= 0)
@@ -29,16 +32,27 @@ def least_average_costs(day: Day, offers: Offers, runs: Runs) -> pd.DataFrame:
     at_minimum = pd.DataFrame({"hour": hour, "resource": resource, "end_mw": offers.low_mw[is_adjusted], "cost": 0.0})
     cost = (steps["price"] * (steps["end_mw"] - steps["start_mw"])).groupby([steps["hour"], steps["resource"]]).cumsum()
     points = pd.concat([at_minimum, steps.assign(cost=cost)], ignore_index=True).query("end_mw > 0")
-    # A start is borne throughout the first hour of its run.
-    since_h, start_cost = np.subtract.outer(*[day.inputs.periods.offset_h] * 2), start_costs(day, runs)
-    borne = np.where(day.committed, ((since_h >= 0) & (since_h < 1)) @ (start_cost * day.committed), start_cost)
-    fixed_cost = resources["min_gen_cost"].to_numpy(float) + borne
+    if start_per_h is None:  # a start is borne throughout the first hour of its run
+        start_per_h = borne_start_costs(day, runs, latest_start_costs(day, runs, 0.0), 1.0)
+    fixed_cost = resources["min_gen_cost"].to_numpy(float) + start_per_h
     points["price"] = (points["cost"] + fixed_cost[points["hour"], points["resource"]]) / points["end_mw"]
     least = points.groupby(["hour", "resource"])["price"].transform("min")
     cheapest = points[points["price"] <= least + PRICE_TOLERANCE].sort_values("price")
     return cheapest.groupby(["hour", "resource"], as_index=False).agg(
         price=("price", "first"), end_mw=("end_mw", "first"), first_mw=("end_mw", "min"), last_mw=("end_mw", "max")
     )
+
+
+def latest_start_costs(day: Day, runs: Runs, before_the_day: np.ndarray | float) -> np.ndarray:
+    """Hour x resource: what its last start before that hour cost."""
+    paid = np.where(runs.starts, start_costs(day, runs), np.nan)
+    return pd.DataFrame(np.vstack([np.broadcast_to(before_the_day, paid.shape[1]), paid[:-1]])).ffill().to_numpy()
+
+
+def borne_start_costs(day: Day, runs: Runs, latest: np.ndarray, spread_h: float) -> np.ndarray:
+    """Hour x resource, in $/h: a start's cost, spread over the first `spread_h` of the run."""
+    is_young = day.committed & runs.was_on & (runs.lasted_h < spread_h - 1e-9)
+    return np.where(is_young, latest, start_costs(day, runs)) / spread_h
 
 
 def with_fast_start(offers: Offers, adjusted: pd.DataFrame) -> Offers:

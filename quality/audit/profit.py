@@ -15,16 +15,26 @@ _USES = ("output", "produced", "up", "down", "attributed", "stored", "emptied", 
 
 
 def profit_findings(
-    day: Day, offers: Offers, runs: Runs, solution: Solution, prices: Prices, free: np.ndarray, label: str
+    day: Day,
+    offers: Offers,
+    runs: Runs,
+    solution: Solution,
+    prices: Prices,
+    free: np.ndarray,
+    label: str,
+    own_room: dict[str, np.ndarray] | None = None,
 ) -> Findings:
-    """`free` says in which hours each resource could have moved. `label` names the prices."""
+    """`free` says in which hours each resource could have moved. `label` names the prices.
+
+    With `own_room` each period stands alone within that room, as the binding period of a real-time run does.
+    """
     moves = _moves(day, offers, solution, prices)
     moves = moves[free[moves["hour"], moves["resource"]] & (moves["room_mw"] > 0)]
     # Most resources have no move that pays even before their ramps and other limits are counted.
     moves = moves[moves["resource"].isin(moves.loc[moves["gain"] > 0, "resource"])]
     if moves.empty:
         return
-    matrix, room = _limits(day, moves, room_mw(day, offers, runs, solution))
+    matrix, room = _limits(day, moves, own_room or room_mw(day, offers, runs, solution), own_room is None)
     best = linprog(-moves["gain"], matrix, room, bounds=np.c_[np.zeros(len(moves)), moves["room_mw"]])
     gains = np.zeros_like(solution.output_mw)
     np.add.at(gains, (moves["hour"], moves["resource"]), moves["gain"] * best.x)
@@ -68,7 +78,9 @@ def _moves(day: Day, offers: Offers, solution: Solution, prices: Prices) -> pd.D
     return pd.concat([moved(1, held["offered_mw"] - held["mw"]), moved(-1, held["mw"])], ignore_index=True)
 
 
-def _limits(day: Day, moves: pd.DataFrame, room: dict[str, np.ndarray]) -> tuple[sparse.csr_array, np.ndarray]:
+def _limits(
+    day: Day, moves: pd.DataFrame, room: dict[str, np.ndarray], are_linked: bool
+) -> tuple[sparse.csr_array, np.ndarray]:
     """Rows such that matrix @ MW moved <= room. A limit that is passed already may not be passed further."""
     resource, resources = pd.factorize(moves["resource"])
     hours = len(room["minimum"])
@@ -81,7 +93,8 @@ def _limits(day: Day, moves: pd.DataFrame, room: dict[str, np.ndarray]) -> tuple
     has_last_mw = np.ones((hours, len(resources)))
     has_last_mw[0] = day.inputs.resources["initial_mw"].notna().to_numpy()[resources]
     rise = sparse.diags_array(has_last_mw.ravel()) @ sparse.kron(np.eye(hours) - np.eye(hours, k=-1), each) @ output
-    so_far = sparse.kron(day.inputs.periods.integrate(np.tri(hours)), each, format="csr")
+    rise, earlier = (rise, np.tri(hours)) if are_linked else (output, np.eye(hours))
+    so_far = sparse.kron(day.inputs.periods.integrate(earlier), each, format="csr")
     level = so_far @ stored
     attributes = sparse.diags_array(1.0 * (abs(attributed).sum(axis=1) > 0))
     rows = {

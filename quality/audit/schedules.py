@@ -121,6 +121,11 @@ def solution_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) 
             (room < -MW_TOLERANCE) & ~excused.get(limit, np.False_),
             lambda h, r, limit=limit, room=room: f"{names[r]} passes its {limit} by {-room[h, r]:.3f} in hour {h + 1}",
         )
+    yield from award_findings(day, solution)
+
+
+def award_findings(day: Day, solution: Solution) -> Findings:
+    names = day.resources
     for kind, awards in ("reserve award", solution.reserves), ("GHG attribution", solution.attributions):
         yield from outside(
             awards["mw"].to_numpy(),
@@ -135,6 +140,16 @@ def solution_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) 
 
 def schedule_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) -> Findings:
     yield from solution_findings(day, offers, runs, solution)
+    yield from cleared_bid_findings(day)
+    yield from unequal(
+        day.by_resource(day.priced.storage_levels, "stored_mwh"),
+        np.nan_to_num(stored_energy(day, day.output_mw)[0]),
+        np.inf if day.noticed("storage_shortfall") else MW_TOLERANCE,
+        lambda h, r: f"the energy stored by {day.resources[r]} after hour {h + 1}",
+    )
+
+
+def cleared_bid_findings(day: Day) -> Findings:
     bids = day.bids
     yield from outside(
         bids["cleared_mw"].to_numpy(),
@@ -142,10 +157,4 @@ def schedule_findings(day: Day, offers: Offers, runs: Runs, solution: Solution) 
         bids["mw"].to_numpy(),
         MW_TOLERANCE,
         lambda row: f"bid {bids['bid'].iloc[row]} in hour {bids['hour'].iloc[row]}",
-    )
-    yield from unequal(
-        day.by_resource(day.priced.storage_levels, "stored_mwh"),
-        np.nan_to_num(stored_energy(day, day.output_mw)[0]),
-        np.inf if day.noticed("storage_shortfall") else MW_TOLERANCE,
-        lambda h, r: f"the energy stored by {day.resources[r]} after hour {h + 1}",
     )

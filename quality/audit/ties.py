@@ -14,10 +14,13 @@ from quality.audit.places import Hour
 _SAME_MW = 1e-7
 
 
-def equal_offer_findings(day: Day, offers: Offers, room: dict[str, np.ndarray]) -> Findings:
-    """No step is fuller than an equal one at its location, if the first could give way and the second take over."""
+def equal_offer_findings(day: Day, offers: Offers, room: dict[str, np.ndarray], are_linked: bool = True) -> Findings:
+    """No step is fuller than an equal one at its location, if the first could give way and the second take over.
+
+    Unless the periods `are_linked`, each one's room already allows for the ramp out of it.
+    """
     tied = ["hour", "location", "side", "price"]
-    steps = pd.concat([_resource_steps(day, offers, room), _bid_steps(day)])
+    steps = pd.concat([_resource_steps(day, offers, room, are_linked), _bid_steps(day)])
     steps = steps.groupby([*tied, "name", "kind"], as_index=False).agg(
         {"mw": "sum", "width_mw": "sum", "may_fall": "all", "may_rise": "all"}
     )
@@ -36,9 +39,10 @@ def equal_offer_findings(day: Day, offers: Offers, room: dict[str, np.ndarray]) 
         )
 
 
-def _resource_steps(day: Day, offers: Offers, room: dict[str, np.ndarray]) -> pd.DataFrame:
+def _resource_steps(day: Day, offers: Offers, room: dict[str, np.ndarray], are_linked: bool) -> pd.DataFrame:
     def has_room(limits: tuple[str, ...], next_ramp: str) -> np.ndarray:
         next_mw = np.vstack([room[next_ramp][1:], np.full(len(day.resources), np.inf)])
+        next_mw = np.where(are_linked, next_mw, np.inf)
         return np.min([next_mw, *(room[limit] for limit in limits)], axis=0) > MW_TOLERANCE
 
     may_rise = has_room(("offered maximum", "ramp_up_mw", "startup_mw", "shutdown_mw"), "ramp_down_mw")
