@@ -15,6 +15,10 @@ Sparse: TypeAlias = sp.csr_array
 def sparse(rows: npt.ArrayLike, columns: npt.ArrayLike, values: npt.ArrayLike, shape: tuple[int, int]) -> Sparse:
     """A matrix from entries, which are broadcast against each other. Repeats add up."""
     row, column, value = (part.ravel() for part in np.broadcast_arrays(rows, columns, values))
+    if (np.diff(row.astype(np.int64) * shape[1] + column) > 0).all():  # in order already, which saves most of the time
+        starts = np.searchsorted(row, np.arange(shape[0] + 1)).astype(np.int32)
+        if starts[0] == 0 and starts[-1] == len(row) and ((column >= 0) & (column < shape[1])).all():
+            return sp.csr_array((value.astype(float), column.astype(np.int32), starts), shape=shape)
     return sp.csr_array((value.astype(float), (row.astype(np.int32), column.astype(np.int32))), shape=shape)
 
 

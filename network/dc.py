@@ -40,6 +40,7 @@ class DcNetwork:
         self._system = sp.block_array([[reduced.T @ from_angles, reduced[ties].T], [reduced[ties], tie_drop]]).tocsc()
         self._to_flows = sp.hstack([from_angles, sparse(ties, np.arange(len(ties)), 1, (branches, len(ties)))]).tocsr()
         self._from_buses = sparse(np.arange(len(angles)), angles, 1, (len(angles) + len(ties), buses))
+        self._to_buses, self._from_flows = self._from_buses.T, self._to_flows.T
         self._from_transfers = (self.incidence @ self._from_buses.T).tocsr()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -64,7 +65,7 @@ class DcNetwork:
 
     def ptdf(self, branch_weights: Floats) -> Floats:
         """Power transfer distribution factors: how a weighted sum of flows responds to each bus."""
-        return self._from_buses.T @ self._solve(self._to_flows.T @ branch_weights)
+        return self._to_buses @ self._solve(self._from_flows @ branch_weights)
 
     def transfer_flows(self, branches: Ints) -> Floats:
         """A column for each of `branches`: the flows that one MW sent from its first bus to its second causes."""

@@ -15,15 +15,25 @@ class Reference:
 
     def absorbed(self, injection_mw: Floats) -> Floats:
         """The injections with each island's imbalance taken out at its reference."""
-        return injection_mw - self.weights * ((injection_mw @ self.members.T) @ self.members)
+        return injection_mw - self.weights * self._at_buses((self.members @ injection_mw.T).T)
 
     def offsets(self, factors: Floats) -> Floats:
         """What factors over buses (the last axis) come to at each island's reference."""
-        return factors @ self.members.multiply(self.weights).T.tocsr()
+        return (self.members @ (factors * self.weights).T).T
 
     def rebased(self, factors: Floats) -> Floats:
         """Factors taken against any one bus, now against the reference."""
-        return factors - self.offsets(factors) @ self.members
+        return factors - self._at_buses(self.offsets(factors))
+
+    def _at_buses(self, by_island: Floats) -> Floats:
+        return at_members(self.members, by_island)
+
+
+def at_members(members: Sparse, by_group: Floats) -> Floats:
+    """Each group's value (the last axis) at its buses, and zero at the others."""
+    values = np.zeros((*by_group.shape[:-1], members.shape[1]))
+    values[..., members.indices] = by_group.repeat(np.diff(members.indptr), axis=-1)
+    return values
 
 
 def group_members(group: Ints, live: Flags) -> Sparse:
@@ -41,7 +51,7 @@ def shares(members: Sparse, *preferences: Floats) -> Floats:
         size = np.maximum(preference, 0.0)
         total = members @ size
         open_groups = (members @ weights == 0) & (total > 0)
-        weights += size * (np.divide(1.0, total, out=np.zeros_like(total), where=open_groups) @ members)
+        weights += size * at_members(members, np.divide(1.0, total, out=np.zeros_like(total), where=open_groups))
     return weights
 
 
@@ -49,10 +59,10 @@ def choose_reference(grid: Grid, setting: str, members: Sparse, load_mw: Floats,
     """`setting` is `load`, `scheduled_load`, `slack` or a bus's name. The first two weigh buses by `load_mw`."""
     is_slack = grid.buses["is_slack"].to_numpy(float)
     # Of several slack buses in one island the first counts.
-    candidates = members.multiply(is_slack).tocsr()
-    candidates.eliminate_zeros()
+    entries = np.flatnonzero(is_slack[members.indices])
+    first = np.unique(np.searchsorted(members.indptr, entries, side="right"), return_index=True)[1]
     slack = np.zeros(len(is_slack))
-    slack[candidates.indices[candidates.indptr[:-1][np.diff(candidates.indptr) > 0]]] = 1.0
+    slack[members.indices[entries[first]]] = 1.0
     if setting in ("load", "scheduled_load"):
         inside = [np.where(is_external, 0.0, mw) for mw in (load_mw, grid.buses["load_mw"].to_numpy())]
         preferences = [*inside, slack]

@@ -29,7 +29,7 @@ class PricingNodes:
     def __len__(self) -> int:
         return len(self.names)
 
-    def find(self, names: pd.Series) -> Ints:
+    def find(self, names: pd.Series | np.ndarray) -> Ints:
         """The node of each name, and -1 for none."""
         return self.names.get_indexer(names)
 

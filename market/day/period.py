@@ -22,6 +22,13 @@ class Footprint:
     injected: Sparse  # the same, with the controlled flows that it sets off
     direct: Sparse  # over the state, apart from what flows freely: controlled branches and scheduled totals
     area: Ints  # the balance in which it counts whatever its buses are, or -1
+    # What follows from it, kept for the periods that share it and the many real-time models that each is part of.
+    remembered: dict[str, Sparse] = field(default_factory=dict)
+
+    @cached_property
+    def transposed(self) -> tuple[Sparse, Sparse]:
+        """`injected` and `direct`. A product from the left would transpose them each time."""
+        return self.injected.T, self.direct.T
 
     def __getitem__(self, rows: Ints) -> "Footprint":
         return Footprint(self.spread[rows], self.injected[rows], self.direct[rows], self.area[rows])
@@ -44,8 +51,6 @@ class PeriodNetwork:
     unscheduled_mw: Floats  # by bus
     fixed_bus_mw: Floats  # live demand, unscheduled flows and the fixed part of controlled flows
     fixed_direct_mw: Floats
-    # What follows from the footprints alone, kept for the many models that a period of real time is part of.
-    remembered: dict[str, Sparse] = field(default_factory=dict)
 
     def with_more_flow(self, looped_mw: Floats, controlled_mw: Floats) -> "PeriodNetwork":
         """With more unscheduled flow, by node, and more fixed flow on the controlled ones among the branches."""
@@ -87,6 +92,8 @@ class PeriodNetwork:
         """Balance x place: the part of a MW there that counts in each balance, with each bus weighted by `by_bus`."""
         parts = (at.spread @ (self.balance_shares * by_bus).T).T
         assigned = np.flatnonzero(at.area >= 0)
+        if not len(assigned):
+            return parts
         whole = parts[: self.area_count, assigned].sum(axis=0)
         parts[: self.area_count, assigned] = 0.0
         parts[at.area[assigned], assigned] = whole
@@ -98,10 +105,10 @@ class PeriodNetwork:
         return self.in_balances(at, bus_marginal) + self.in_balances(at) * adjustment
 
     def bus_mw(self, injection_mw: Floats) -> Floats:
-        return injection_mw @ self.injections.injected + self.fixed_bus_mw
+        return self.injections.transposed[0] @ injection_mw + self.fixed_bus_mw
 
     def direct_mw(self, injection_mw: Floats) -> Floats:
-        return injection_mw @ self.injections.direct + self.fixed_direct_mw
+        return self.injections.transposed[1] @ injection_mw + self.fixed_direct_mw
 
     def state(self, injection_mw: Floats, withdrawal_mw: Floats) -> Floats:
         """`withdrawal_mw` is the losses by bus."""
@@ -111,7 +118,8 @@ class PeriodNetwork:
 
     def state_change(self, injection_mw: Floats, bus_mw: Floats | float = 0.0) -> Floats:
         """What more MW at injections and buses add to the state. Both may have a row for each of several changes."""
-        return self._with_flows(injection_mw @ self.injections.direct, injection_mw @ self.injections.injected + bus_mw)
+        injected_mw, direct_mw = ((each @ injection_mw.T).T for each in self.injections.transposed)
+        return self._with_flows(direct_mw, injected_mw + bus_mw)
 
     def _with_flows(self, state: Floats, bus_mw: Floats) -> Floats:
         branches, balanced_mw = len(self.topology.carrying), self.reference.absorbed(bus_mw)
@@ -121,11 +129,11 @@ class PeriodNetwork:
 
     def shift_factors(self, weights: Sparse, by_bus: Floats, at: Footprint) -> Floats:
         """Row x place: the PTDFs against the reference, for rows of `weights` whose `ptdf` is `by_bus`."""
-        return self.reference.rebased(by_bus) @ at.injected.T + (weights @ at.direct.T).toarray()
+        return (at.injected @ self.reference.rebased(by_bus).T + at.direct @ weights.toarray().T).T
 
 
 def ptdf(topology: Topology, weights: Sparse) -> Floats:
     """Row x bus: the PTDFs of weighted sums of the state, against any one bus of each island."""
     branches, buses = len(topology.carrying), len(topology.dc.island)
-    through_flows = topology.dc.ptdf(weights[:, :branches].toarray().T).T
-    return through_flows + weights[:, branches : branches + buses].toarray()
+    dense = weights.toarray()
+    return topology.dc.ptdf(dense[:, :branches].T).T + dense[:, branches : branches + buses]

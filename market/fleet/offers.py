@@ -1,6 +1,6 @@
 """Offer curves as steps between each unit's minimum and its maximum."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ class Steps:
         return Steps(self.unit_period[index], self.from_mw[index], self.to_mw[index], self.price[index])
 
     def __add__(self, other: "Steps") -> "Steps":
-        return Steps(*map(np.append, astuple(self), astuple(other)))
+        return Steps(*map(np.append, vars(self).values(), vars(other).values()))
 
 
 def step_starts(group: Ints, ends_mw: Floats, first_mw: float) -> Floats:

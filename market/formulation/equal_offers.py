@@ -40,6 +40,8 @@ class EqualOffers:
         group, width_mw = self._group, self._width_mw
         differs = (abs(np.diff(self._share.value(values))) * width_mw[1:] > _SAME_MW) & (np.diff(group) == 0)
         is_new = np.isin(group, group[1:][differs]) & ~self._has_rows
+        if not is_new.any():
+            return False
         self._has_rows |= is_new
         first = np.flatnonzero(is_new).repeat(_NEIGHBOURS)
         second = first + np.tile(np.arange(1, _NEIGHBOURS + 1), is_new.sum())
@@ -51,4 +53,4 @@ class EqualOffers:
             self._program.add_variables(name, none, np.inf, 0.0, _UNEQUAL_COST) for name in ("above", "below")
         )
         self._program.add_rows("equal_offers", 0.0, difference - above + below, 0.0)
-        return bool(is_new.any())
+        return True

@@ -95,6 +95,8 @@ class Model:
     def _keep_storage_one_way(self, values: Floats) -> bool:
         mode = self.storage.mode.columns
         both_ways = self.storage.charges_and_discharges(values) & (self.program.lower[mode] < self.program.upper[mode])
+        if not both_ways.any():
+            return False
         direction = np.where(self.storage_direction != 0, self.storage_direction, self.storage.direction(values))
         self.program.lower[mode[both_ways]] = self.program.upper[mode[both_ways]] = direction[both_ways] > 0
-        return bool(both_ways.any())
+        return True

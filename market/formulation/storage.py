@@ -40,7 +40,7 @@ class StorageVariables:
         return self.gains_by_both & (np.minimum(self.charge.value(values), self.discharge.value(values)) > _IDLE_MW)
 
     def direction(self, values: Floats) -> Floats:
-        return direction_of((self.discharge - self.charge).value(values))
+        return direction_of(self.discharge.value(values) - self.charge.value(values))
 
 
 def add_storage(

@@ -57,16 +57,23 @@ def with_remainder(market: Market, losses: Losses, injection_mw: Floats) -> Floa
 
 def node_gradients(market: Market, period: int) -> Sparse:
     """Takes a period's gradient to the marginal loss of each node."""
-    return _gradients(market, market.periods[period].nodes)[market.nodes.loss_source]
+    nodes = market.periods[period].nodes
+    if "gradients" not in nodes.remembered:
+        nodes.remembered["gradients"] = _gradients(market, nodes)[market.nodes.loss_source]
+    return nodes.remembered["gradients"]
 
 
 def injection_gradients(market: Market, period: int) -> Sparse:
-    named, footprints = market.nodes.injections, market.periods[period]
-    if "gradients" not in footprints.remembered:
-        borrowed = _gradients(market, footprints.nodes[market.nodes.loss_source[named]])
-        own = _gradients(market, footprints.injections)[len(named) :]
-        footprints.remembered["gradients"] = sp.vstack([borrowed, own], format="csr")
-    return footprints.remembered["gradients"]
+    named, nodes, injections = market.nodes.injections, market.periods[period].nodes, market.periods[period].injections
+    if "injections" not in nodes.remembered:
+        nodes.remembered["injections"] = _gradients(market, nodes[market.nodes.loss_source[named]])
+    if "gradients" not in injections.remembered:
+        # The injections that are at no node set off no controlled flow, so they have entries at buses alone.
+        extras, borrowed = injections.injected[len(named) :], nodes.remembered["injections"]
+        own = extras.data, extras.indices + len(market.network.grid.branches), extras.indptr
+        own_rows = sp.csr_array(own, shape=(extras.shape[0], borrowed.shape[1]))
+        injections.remembered["gradients"] = sp.vstack([borrowed, own_rows], format="csr")
+    return injections.remembered["gradients"]
 
 
 def _gradients(market: Market, at: Footprint) -> Sparse:

@@ -27,7 +27,8 @@ class Linear:
         return Linear(self.widened(width) + other.widened(width))
 
     def __sub__(self, other: "Linear") -> "Linear":
-        return self + -1.0 * other
+        width = max(self.matrix.shape[1], other.matrix.shape[1])
+        return Linear(self.widened(width) - other.widened(width))
 
     def __rmul__(self, factor: npt.ArrayLike) -> "Linear":
         matrix = self.matrix
@@ -50,6 +51,8 @@ class Linear:
 
     def widened(self, width: int) -> Sparse:
         matrix = self.matrix
+        if matrix.shape[1] == width:
+            return matrix
         return sp.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(len(self), width))
 
     def value(self, solution: Floats) -> Floats:
@@ -62,4 +65,5 @@ class Linear:
 
 
 def variables(first: int, count: int) -> Linear:
-    return Linear(sparse(np.arange(count), first + np.arange(count), 1.0, (count, first + count)))
+    starts = np.arange(count + 1, dtype=np.int32)
+    return Linear(sp.csr_array((np.ones(count), starts[:-1] + np.int32(first), starts), shape=(count, first + count)))

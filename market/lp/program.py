@@ -20,6 +20,26 @@ class Role(IntEnum):
     CUT = 3  # a lazy row that only tightens the relaxation: every whole solution keeps it anyway
 
 
+class _Stack:
+    """The blocks of rows as one matrix, since many small products cost more than a large one."""
+
+    _MOST_APART = 6
+
+    def __init__(self) -> None:
+        self.rewritten: set[int] = set()
+        self._whole: list[tuple[int, Linear]] = []
+        self._count = 0
+
+    def parts(self, blocks: list[Linear], first_rows: list[int]) -> list[tuple[int, Linear]]:
+        """Each with its first row. A later part takes the place of rows in the first."""
+        if len(blocks) - self._count > self._MOST_APART:
+            width = max(block.matrix.shape[1] for block in blocks)
+            self._whole = [(0, Linear(sp.vstack([block.widened(width) for block in blocks], format="csr")))]
+            self._count = len(blocks)
+        apart = sorted(self.rewritten.union(range(self._count, len(blocks))))
+        return [*self._whole, *((first_rows[block], blocks[block]) for block in apart)]
+
+
 class Program:
     def __init__(self) -> None:
         self.lower, self.upper, self.cost, self.tie_break = (np.zeros(0) for _ in range(4))
@@ -30,7 +50,8 @@ class Program:
         self._first_rows: list[int] = []
         self.column_families: list[tuple[str, int]] = []  # in order, each with its size
         self.row_families: list[tuple[str, int]] = []
-        self._one = self.add_variables("one", 1.0, 1.0)
+        self._stack = _Stack()
+        self.add_variables("one", 1.0, 1.0)
 
     def add_variables(
         self,
@@ -50,7 +71,9 @@ class Program:
         return variables(first, len(new[0]))
 
     def constant(self, values: npt.ArrayLike) -> Linear:
-        return values * self._one[np.zeros(np.size(values), int)]
+        starts = np.arange(np.size(values) + 1, dtype=np.int32)
+        entries = np.array(values, float).ravel(), np.zeros_like(starts[1:]), starts
+        return Linear(sp.csr_array(entries, shape=(np.size(values), 1)))
 
     def add_cost(self, cost: Linear) -> None:
         self.cost += cost.widened(len(self.cost)).sum(axis=0)
@@ -76,6 +99,7 @@ class Program:
         block, width = self._first_rows.index(rows[0]), len(self.lower)
         self.rewrites.append((rows, self._blocks[block].widened(width), body.widened(width)))
         self._blocks[block] = body
+        self._stack.rewritten.add(block)
 
     def matrix(self, rows: Ints) -> Sparse:
         """The entries of `rows`, which are in rising order."""
@@ -91,19 +115,22 @@ class Program:
 
     def activity(self, solution: Floats) -> Floats:
         """The value of every row."""
-        values = self.padded(solution)
-        return np.concatenate([block.value(values) for block in self._blocks])
+        values, activity = self.padded(solution), np.zeros(len(self.row_lower))
+        for first, block in self._stack.parts(self._blocks, self._first_rows):
+            activity[first : first + len(block)] = block.value(values)
+        return activity
 
     def padded(self, solution: Floats) -> Floats:
         """An earlier solution, with zero in the columns that have been added since."""
-        return np.pad(solution, (0, len(self.lower) - len(solution)))
+        return np.concatenate([solution, np.zeros(len(self.lower) - len(solution))])
 
     def padded_duals(self, duals: Floats) -> Floats:
-        return np.pad(duals, (0, len(self.row_lower) - len(duals)))
+        return np.concatenate([duals, np.zeros(len(self.row_lower) - len(duals))])
 
     def column_prices(self, duals: Floats) -> Floats:
         """What each column earns at these row duals."""
         earned, duals = np.zeros(len(self.lower)), self.padded_duals(duals)
-        for block, first in zip(self._blocks, self._first_rows, strict=True):
+        for first, block in reversed(self._stack.parts(self._blocks, self._first_rows)):
             earned[: block.matrix.shape[1]] += duals[first : first + len(block)] @ block.matrix
+            duals[first : first + len(block)] = 0.0
         return earned

@@ -130,7 +130,8 @@ class Solver:
         return self._activate(violated)
 
     def _activate(self, is_wanted: Flags) -> int:
-        rows = np.setdiff1d(np.flatnonzero(is_wanted), self.rows)
+        is_wanted[self.rows] = False
+        rows = np.flatnonzero(is_wanted)
         self._add_rows(rows)
         return len(rows)
 

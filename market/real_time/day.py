@@ -98,7 +98,9 @@ def prepare(
         flows = hours.merge(day_ahead.unscheduled_flows[["hour", "source", "sink", "mw"]].astype({"hour": int}))
         expected = UnscheduledFlows(flows.assign(hour=flows["period"]).drop(columns="period"), ())
         parts = build_network(own, grid), location_weights(own, grid, estimates), expected
-        timeline = Timeline(own, *parts, day_ahead.schedules, lookahead_min, screens)
+        timeline = Timeline(
+            own, *parts, day_ahead.schedules, lookahead_min, screens, pick(tables.bids.dropna(subset="price"))
+        )
         return Runs(
             timeline, FlowReadings(timeline.market, pick(inputs.loop_flows), pick(inputs.measured_flows)), may_idle
         )

@@ -23,7 +23,6 @@ class Rolling:
         """
         self._quarters, self._intervals, self._meters_mw = quarters, intervals, meters_mw
         self.state, self._scheduled_mw = state, scheduled_mw
-        self.stored_mwh: list[Floats] = []  # after each interval, by the meters
         self._quarter_on, self._on = quarters.timeline.kept_on.copy(), intervals.timeline.kept_on.copy()
         bids, steps = intervals.timeline.market.inputs.bids, quarters.timeline.market.inputs.bids
         self._is_priced, self._offered_mw = is_priced, bids["mw"].to_numpy(float)
@@ -31,7 +30,7 @@ class Rolling:
         own = pd.DataFrame({"bid": bids["bid"], "quarter": period_of(bids) // INTERVALS_PER_QUARTER}).reset_index()
         pairs = own.merge(pd.DataFrame({"bid": steps["bid"], "quarter": period_of(steps), "step": range(len(steps))}))
         self._from_steps = sparse(pairs["index"], pairs["step"], 1.0, (len(bids), len(steps)))
-        self._step_mw = np.zeros(len(steps))
+        self._step_mw = np.where(steps["price"].isna(), steps["mw"].to_numpy(float), 0.0)
 
     def run(self, progress: Callable[[str], None]) -> None:
         count = len(self._intervals.timeline)
@@ -41,52 +40,57 @@ class Rolling:
             if number % INTERVALS_PER_QUARTER == 0:
                 self._fifteen_minute_run(number // INTERVALS_PER_QUARTER)
             self._five_minute_run(number)
+            self._follow(number)
 
     def _fifteen_minute_run(self, number: int) -> None:
         runs, timeline, state, on = self._quarters, self._quarters.timeline, self.state, self._quarter_on
-        stop = timeline.horizon(number)
+        stop, intervals = timeline.horizon(number), self._intervals.timeline
         flows = runs.readings.of_run(number, stop, self._scheduled_mw)
-        if (is_open := timeline.is_flexible[:, number:stop]).any():
-            on[:, number:stop] = runs.commit(state, Plan(on), is_open, flows)
-        # Beyond its look-ahead a run decides nothing, so a unit is taken to stay as it is.
-        on[:, stop:] = np.where(timeline.is_flexible[:, stop:], on[:, [stop - 1]], on[:, stop:])
-        runs.close(state, runs.dispatch(state, Plan(on), flows), np.zeros(len(on), bool))
-
-        assert runs.stretch
-        stretch, intervals = runs.stretch, self._intervals.timeline
-        is_seen = period_of(stretch.model.market.inputs.bids) < stretch.window.stop
-        self._step_mw[stretch.bid_rows[is_seen]] = stretch.schedule.bid_mw[is_seen]
+        if not runs.repeat(state, Plan(on), flows):
+            if (is_open := timeline.is_flexible[:, number:stop]).any():
+                on[:, number:stop] = runs.commit(state, Plan(on), is_open, flows)
+            # Beyond its look-ahead a run decides nothing, so a unit is taken to stay as it is.
+            on[:, stop:] = np.where(timeline.is_flexible[:, stop:], on[:, [stop - 1]], on[:, stop:])
+            runs.close(state, runs.dispatch(state, Plan(on), flows), np.zeros(len(on), bool))
+            assert runs.stretch
+            is_seen = period_of(runs.stretch.model.market.inputs.bids) < runs.stretch.window.stop
+            self._step_mw[runs.stretch.bid_rows[is_seen]] = runs.stretch.schedule.bid_mw[is_seen]
         is_due = self._is_priced & (period_of(intervals.market.inputs.bids) >= number * INTERVALS_PER_QUARTER)
         self.bid_mw = np.where(is_due, (self._from_steps @ self._step_mw).clip(0, self._offered_mw), self.bid_mw)
         self._on = np.where(intervals.is_flexible, on.repeat(INTERVALS_PER_QUARTER, axis=1), intervals.kept_on)
 
     def _five_minute_run(self, number: int) -> None:
-        runs, market, state = self._intervals, self._intervals.timeline.market, self.state
-        settings, stop = market.inputs.settings, runs.timeline.horizon(number)
-        flows = runs.readings.of_run(number, stop, self._scheduled_mw)
-        plan = Plan(self._within_minimum_times(number), self.bid_mw)
+        runs, state, settings = self._intervals, self.state, self._intervals.timeline.market.inputs.settings
+        flows = runs.readings.of_run(number, runs.timeline.horizon(number), self._scheduled_mw)
+        if runs.repeat(state, plan := self._plan(number), flows):
+            return
         found, started = runs.dispatch(state, plan, flows), np.zeros(len(plan.on), bool)
         if found.is_short and (is_open := self._may_start(number, plan.on)).any():
             on = runs.commit(state, plan, is_open, flows)
             if (started := on[:, 0] & ~plan.on[:, number]).any():
-                self._on[started, number:stop] |= on[started]
-                # It stays on until the next fifteen-minute run has its say, and for its minimum time.
-                quarter_end = (number // INTERVALS_PER_QUARTER + 1) * INTERVALS_PER_QUARTER
-                since_h = market.time.offset_h - market.time.offset_h[number]
-                is_owed = (since_h >= 0) & ((since_h < market.units.min_up_h) | (np.arange(len(since_h)) < quarter_end))
-                self._on |= started[:, None] & is_owed & runs.timeline.is_flexible
-                found = runs.dispatch(state, Plan(self._within_minimum_times(number), self.bid_mw), flows)
+                self._start(number, started, on)
+                found = runs.dispatch(state, self._plan(number), flows)
         relaxes = found.is_short and settings.ramp_relaxation
-        binding = runs.close(state, found, started, settings.ramp_relaxation_cost if relaxes else None)
+        runs.close(state, found, started, settings.ramp_relaxation_cost if relaxes else None)
 
+    def _start(self, number: int, started: Flags, on: Flags) -> None:
+        """Those that are started stay on until the next fifteen-minute run has its say, and for their minimum time."""
+        timeline, quarter_end = self._intervals.timeline, (number // INTERVALS_PER_QUARTER + 1) * INTERVALS_PER_QUARTER
+        self._on[started, number : timeline.horizon(number)] |= on[started]
+        since_h = timeline.market.time.offset_h - timeline.market.time.offset_h[number]
+        is_owed = (since_h < timeline.market.units.min_up_h) | (np.arange(len(since_h)) < quarter_end)
+        self._on |= started[:, None] & (since_h >= 0) & is_owed & timeline.is_flexible
+
+    def _follow(self, number: int) -> None:
+        """To the end of an interval."""
+        market, state, binding = self._intervals.timeline.market, self.state, self._intervals.bindings[number]
         final, metered_mw = binding.final, self._meters_mw[:, number]
         output_mw = np.where(np.isnan(metered_mw), final.quantities.values["output_mw"], metered_mw)
         self.state = state.after(market, number, binding.on, output_mw)
-        self.stored_mwh.append(self.state.stored_mwh)
         first_node = len(market.network.grid.branches) + len(market.network.grid.buses)
         self._scheduled_mw = final.period.direct_mw(final.quantities.values["injection_mw"])[first_node:]
 
-    def _within_minimum_times(self, number: int) -> Flags:
+    def _plan(self, number: int) -> Plan:
         """The plan, but for what a unit owes since it actually started or stopped, which may be within a quarter."""
         timeline, state, on = self._intervals.timeline, self.state, self._on.copy()
         units, time = timeline.market.units, timeline.market.time
@@ -98,7 +102,9 @@ class Rolling:
             ~timeline.is_flexible[:, number:] & (on[:, number:] != state.was_on[:, None]), axis=1
         )
         on[:, number:] = np.where(owes, state.was_on[:, None], on[:, number:])
-        return on
+        if number:
+            on[:, number - 1] = state.was_on
+        return Plan(on, self.bid_mw)
 
     def _may_start(self, number: int, on: Flags) -> Flags:
         """Resource x period of the run: where a ten-minute resource that is idle and free to start could run."""

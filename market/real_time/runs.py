@@ -7,6 +7,7 @@ from market.real_time.commitment import commit_run
 from market.real_time.flows import CurrentFlows, FlowReadings
 from market.real_time.losses import PeriodLosses
 from market.real_time.pricing import StretchPricing
+from market.real_time.repeats import Repeats
 from market.real_time.state import State
 from market.real_time.stretch import Plan, Stretch
 from market.real_time.timeline import Timeline
@@ -27,11 +28,22 @@ class Runs:
         self.pricing: StretchPricing | None = None
         self.latest: PeriodLosses | None = None
         self.worst_gap = 0.0
+        self._served = _MOST_RUNS  # by the present stretch
+        self._repeats = Repeats(timeline)
+        self._began: State | None = None  # the state of the latest run, unless it had current flows
 
     @property
     def number(self) -> int:
         """The period whose run is due."""
         return len(self.bindings)
+
+    def repeat(self, state: State, plan: Plan, flows: CurrentFlows) -> bool:
+        """Keep the latest run's results for this period too, if it is the same run."""
+        before, is_expected = self._began, flows.looped_mw is None and flows.controlled_mw is None
+        self._began = state if is_expected else None
+        if is_repeat := bool(before and is_expected and self._repeats.is_repeat(self.number, state, before, plan)):
+            self.bindings.append(self.bindings[-1])
+        return is_repeat
 
     def commit(self, state: State, plan: Plan, is_open: Flags, flows: CurrentFlows) -> Flags:
         if self.latest is None and self.timeline.market.has_marginal_losses:
@@ -44,12 +56,12 @@ class Runs:
     def dispatch(self, state: State, plan: Plan, flows: CurrentFlows) -> Dispatched:
         last = self.stretch
         if last is None or not last.serves(self.number, state, plan):
-            runs = int(np.clip(2 * (self.number - last.first), _FEWEST_RUNS, _MOST_RUNS)) if last else _MOST_RUNS
+            runs, self._served = int(np.clip(2 * self._served, _FEWEST_RUNS, _MOST_RUNS)), 0
             keys = last.tight_keys() if last and self._has_same_network() else no_keys()
             self.stretch = last = Stretch(self.timeline, self.number, runs, state, plan, self.latest, keys)
             self.pricing = StretchPricing(last, self._may_idle)
         found = last.dispatch(self.number, state, flows)
-        self.latest = found.losses
+        self.latest, self._served = found.losses, self._served + 1
         return found
 
     def close(

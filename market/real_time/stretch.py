@@ -144,10 +144,11 @@ class Stretch:
             Quantities.of(model, self.schedule, at, self.window.stop),
         )
         short, storage = shortages(model, self._solution), model.storage
-        is_short = short["is_short"] & (short["period"] == at) & short["kind"].isin(["unserved", "surplus", "limit"])
+        is_short = short["is_short"].to_numpy() & (short["period"].to_numpy() == at)
+        is_short &= np.isin(short["kind"].to_numpy(), ["unserved", "surplus", "limit"])
         passed_mwh = (
-            (storage.lacking + storage.spilt).value(self._solution.values).reshape(-1, len(self._periods))[:, at]
-        )
+            storage.lacking.value(self._solution.values) + storage.spilt.value(self._solution.values)
+        ).reshape(-1, len(self._periods))[:, at]
         if follows_reference and model.market.reference_follows_bids and self._reference_has_moved():
             # As day-ahead: other delivery factors, under which the schedule stays optimal and no LMP changes.
             losses, keys = at_scheduled_load(model, self._solution), model.active.tight_keys(self._solution.values)

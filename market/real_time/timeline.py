@@ -39,10 +39,15 @@ class Timeline:
         schedules: pd.DataFrame,
         lookahead_min: int,
         screens: dict[bytes, OutageScreen],
+        priced_bids: pd.DataFrame,
     ) -> None:
-        """`schedules` are the day-ahead ones. The two timelines share `screens`, which depend on the branches alone."""
+        """`schedules` are the day-ahead ones, and `priced_bids` the rows of bids that the fifteen-minute run decides.
+
+        The two timelines share `screens`, which depend on the branches alone.
+        """
         self.market, self._placement = as_declared(inputs, network, weights, expected)
         self.meter, self._screens = LossMeter(self.market), screens
+        self.has_priced_bids: Flags = np.isin(np.arange(len(self)), period_of(priced_bids))
         self.ahead = int(np.ceil(lookahead_min / 60 / inputs.periods.length_h[0] - 1e-9))
         self._periods = {name: period_of(getattr(inputs, name)) for name in _READ}
         unread = {name: getattr(inputs, name).iloc[:0] for name, table in TABLES.items() if table.hourly}

@@ -56,14 +56,17 @@ def _prices(market: Market, dispatch: Dispatch, pricing: Pricing, nodes: Ints) -
 
 def _parts(market: Market, dispatch: Dispatch, duals: Duals) -> Floats:
     parts = np.zeros((len(COMPONENTS), len(market.periods), len(market.nodes)))
+    bus_ghg = duals.ghg @ market.ghg_members
     for number, period in enumerate(market.periods):
         spread, own_marginal = period.nodes.spread, node_gradients(market, number) @ dispatch.losses.gradient[number]
         energy = duals.balance[number] @ period.in_balances(period.nodes)
         lost = period.lost_in_balances(period.nodes, dispatch.losses.marginal[number], own_marginal)
         loss = -duals.balance[number] @ lost
-        charged = duals.binding.charged(duals.shadow_price, number)
-        congestion = -period.shift_factors(charged, ptdf(period.topology, charged), period.nodes)[0]
-        parts[:, number] = energy, congestion, loss, spread @ (duals.ghg[number] @ market.ghg_members)
+        congestion = np.zeros(len(energy))
+        if (duals.binding.period == number).any():
+            charged = duals.binding.charged(duals.shadow_price, number)
+            congestion = -period.shift_factors(charged, ptdf(period.topology, charged), period.nodes)[0]
+        parts[:, number] = energy, congestion, loss, spread @ bus_ghg[number]
     # Rounding noise would show as -0.00, and as congestion where there is none.
     return np.where(abs(parts) < 1e-10, 0.0, parts)
 

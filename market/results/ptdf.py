@@ -28,11 +28,12 @@ def shift_factors(market: Market, dispatch: Dispatch, pricing: Pricing) -> Shift
     latest: dict[tuple[int, ...], int] = {}
     vectors: list[Floats] = []
     locations, uses = [np.zeros(0, np.int32)], []
-    for number, period in enumerate(market.periods):
-        rows = np.flatnonzero(limits.period == number)
+    keys = limits.keys[KEY[1:]].to_numpy()
+    for number in np.unique(limits.period).tolist():
+        period, rows = market.periods[number], np.flatnonzero(limits.period == number)
         weights = limits.weights[rows]
         factors = period.shift_factors(weights, ptdf(period.topology, weights), period.nodes)
-        for row, own, key in zip(rows, factors, limits.keys[KEY[1:]].to_numpy()[rows], strict=True):
+        for row, own, key in zip(rows, factors, keys[rows], strict=True):
             for part, group in enumerate(groups):
                 vector = latest.get((part, *key), -1)
                 if vector < 0 or np.ptp(own[group] - vectors[vector]) > _SAME_WITHIN:

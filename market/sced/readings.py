@@ -49,7 +49,10 @@ def read_schedule(model: Model, solution: Solution) -> Schedule:
     values = np.where(abs(solution.values) < _NOISE, 0.0, solution.values)
     direction, mode = storage.direction(values), storage.mode.columns
     # A shortfall and an excess in one balance area are at the same injection, so only their difference is real.
-    net_mw = (injections.shed + injections.overflow - injections.surplus).value(values).reshape(periods, -1)
+    shed_mw, overflow_mw, surplus_mw = (
+        each.value(values) for each in (injections.shed, injections.overflow, injections.surplus)
+    )
+    net_mw = (shed_mw + overflow_mw - surplus_mw).reshape(periods, -1)
     return Schedule(
         injection_mw=model.injection_mw(solution),
         output_mw=model.resources.output.value(values).reshape(-1, periods),
@@ -132,7 +135,8 @@ def marginal_steps(model: Model, values: Floats, is_held: Flags | None) -> dict[
         mw=steps.from_mw + used_mw,
         price=steps.price,
     )
-    cleared_mw, sells = model.bids.cleared.value(values), (bids["sink"] == "").to_numpy()
+    cleared_mw, sells = model.bids.cleared.value(values), bids["sink"].to_numpy() == ""
+    bid_price = bids["price"].to_numpy(float)
     cut_price = np.where(sells, -settings.surplus_cost, settings.value_of_lost_load)
     bid = partly(
         cleared_mw,
@@ -142,14 +146,14 @@ def marginal_steps(model: Model, values: Floats, is_held: Flags | None) -> dict[
         kind="bid",
         location=np.where(sells, bids["source"], bids["sink"]),
         mw=cleared_mw,
-        price=np.where(bids["price"].isna(), cut_price, bids["price"]),
+        price=np.where(np.isnan(bid_price), cut_price, bid_price),
     )
     short, injections, every = [], model.injections, np.arange(periods) + 1
-    for kind, columns, price in (
-        ("unserved", injections.shed + injections.overflow, settings.value_of_lost_load),
-        ("surplus", injections.surplus, -settings.surplus_cost),
+    for kind, by_area_mw, price in (
+        ("unserved", injections.shed.value(values) + injections.overflow.value(values), settings.value_of_lost_load),
+        ("surplus", injections.surplus.value(values), -settings.surplus_cost),
     ):
-        mw = columns.value(values).reshape(periods, -1).sum(axis=1)
+        mw = by_area_mw.reshape(periods, -1).sum(axis=1)
         short.append(partly(mw, mw + 1, hour=every, name=kind, kind=kind, location="", mw=mw, price=price))
     table = {name: np.concatenate([part[name] for part in (offered, bid, *short)]) for name in offered}
     words = {name: table[name].astype(object) for name in ("name", "kind", "location")}

@@ -31,6 +31,7 @@ class ActiveConstraints:
         self.withdrawal_mw: Floats = np.zeros(0)
         self.is_watched = np.ones(len(market.periods), bool)  # the limits of other periods are not looked for
         self._idle_states: Floats = np.zeros(0)  # with nothing scheduled
+        self._secure: tuple[Floats, ...] = ()  # the latest flows, awards and violations that needed no more limits
         self._idle, self._dispatched = PeriodStates(market), PeriodStates(market)
 
     def withdraw(self, withdrawal_mw: Floats) -> None:
@@ -50,8 +51,12 @@ class ActiveConstraints:
         """Add the worst of the limits that a solution exceeds. Returns their number."""
         if self.response:
             self.response.follow(values)
-        found = self._unknown(self.analysis.exceeded(*self._analysed(values, FEASIBLE_WITHIN)))
-        if found.empty:
+        analysed = self._analysed(values, FEASIBLE_WITHIN)
+        if not self.response and self._secure and all(map(np.array_equal, analysed, self._secure)):
+            return 0
+        found = self._unknown(self.analysis.exceeded(*analysed))
+        if not len(found):
+            self._secure = analysed
             return 0
         # A market with many real overloads gets them faster as its rows grow.
         keys = found.groupby("period").head(_ADDED_PER_PERIOD + len(self.rows) // (2 * len(self._market.periods)))
@@ -68,7 +73,7 @@ class ActiveConstraints:
         return states, self._awards.value(values), allowed_mw
 
     def _unknown(self, keys: pd.DataFrame) -> pd.DataFrame:
-        if keys.empty:
+        if not len(keys):
             return keys
         known = set(key_tuples(self.limits.keys))
         return keys[[key not in known for key in key_tuples(keys)]]
@@ -99,5 +104,7 @@ class ActiveConstraints:
         return (self._program.row_upper - self._program.activity(values))[self.rows]
 
     def _set_bounds(self) -> None:
+        if not len(self.rows):
+            return
         used_mw = self.limits.flows_mw(self._idle_states, np.zeros(len(self._awards)))
         self._program.row_upper[self.rows] = self.limits.keys["limit_mw"].to_numpy() - used_mw

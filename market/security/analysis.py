@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from market.security.elements import Elements
-from market.security.rows import KEY
+from market.security.rows import KEY, no_keys
 from market.security.scenarios import Scenarios
 from network.arrays import Floats, Ints
 from network.cases import BASE_CASE
@@ -17,6 +17,7 @@ from network.screening import OutageScreen, lodf
 from network.topology import Topology
 
 Found = tuple[Ints, Ints, Ints, Ints, Floats, Floats]  # period, element, case, direction, limit and flow in MW
+_COLUMNS = [*KEY, "limit_mw", "flow_mw"]
 _SAME_MW = 1e-6
 
 
@@ -24,14 +25,18 @@ class ContingencyAnalysis:
     def __init__(self, elements: Elements, scenarios: Scenarios) -> None:
         self._elements, self._scenarios, self._market = elements, scenarios, scenarios.market
         self._constraints = elements.terms[elements.branches :]
+        self._none = no_keys().assign(flow_mw=0.0)
 
     def exceeded(self, states: Floats, awards_mw: Floats, allowed_mw: Floats, base_only: bool = False) -> pd.DataFrame:
         """The worst case of each element and period that passes its limit by more than is allowed."""
-        return self._beyond(states, awards_mw, allowed_mw, base_only).drop_duplicates(["period", "element"])
+        table = self._beyond(states, awards_mw, allowed_mw, base_only)
+        return table.drop_duplicates(["period", "element"]) if len(table) > 1 else table
 
     def reached(self, states: Floats, awards_mw: Floats, allowed_mw: Floats) -> pd.DataFrame:
         """Every limit that is just reached. A case that leaves an element's flow as it is repeats the base case."""
         table = self._beyond(states, awards_mw, allowed_mw - _SAME_MW, every=True)
+        if not table["case"].to_numpy().any():
+            return table
         base_mw = (states @ self._elements.terms.T)[table["period"], table["element"]]
         differs = abs(table["flow_mw"] - table["direction"] * base_mw) > _SAME_MW
         return table[differs | ~table.duplicated(["period", "element", "direction"])].drop_duplicates(KEY)
@@ -51,10 +56,12 @@ class ContingencyAnalysis:
                 found += self._in_case(topology, case, states, awards_mw, allowed_mw)
             if not base_only and (topology.outages.single_case >= 0).any():
                 found.append(self._single_outages(topology, states, allowed_mw, every))
-        columns = [*KEY, "limit_mw", "flow_mw"]
-        table = pd.DataFrame(dict(zip(columns, map(np.concatenate, zip(*found, strict=True)), strict=True)))
+        table = dict(zip(_COLUMNS, map(np.concatenate, zip(*found, strict=True)), strict=True))
+        if not len(table["period"]):
+            return self._none
         excess_mw = table["flow_mw"] - table["limit_mw"] - allowed_mw[table["period"], table["element"]]
-        return table.iloc[np.lexsort((table["case"], table["element"], -excess_mw.round(7)))]
+        order = np.lexsort((table["case"], table["element"], -excess_mw.round(7)))
+        return pd.DataFrame({name: values[order] for name, values in table.items()}, order)
 
     def _cases_with_own_flows(self, topology: Topology) -> list[int]:
         named = np.unique(self._elements.case[topology.periods]).tolist()
@@ -66,7 +73,7 @@ class ContingencyAnalysis:
         elements, lost = self._elements, self._scenarios.opened(topology, case)
         if lost is None:
             return
-        periods, after = self._redispatched(topology.periods, case, states, awards_mw)
+        periods, after = self._redispatched(_watched(topology, allowed_mw), case, states, awards_mw)
         flows_mw = after[:, : elements.branches]
         if len(lost):
             flows_mw += flows_mw[:, lost] @ lodf(topology.dc, lost).T
@@ -74,7 +81,9 @@ class ContingencyAnalysis:
         if is_normal or case in topology.outages.grouped:
             rating_mw = (elements.normal_mw if is_normal else elements.emergency_mw)[periods]
             yield from _passing(periods, 0, case, flows_mw, -rating_mw, rating_mw, allowed_mw)
-        values_mw = np.where(elements.case[periods] == case, after @ self._constraints.T, np.nan)
+        if not self._constraints.shape[0]:
+            return
+        values_mw = np.where(elements.case[periods] == case, (self._constraints @ after.T).T, np.nan)
         low_mw, high_mw = elements.min_mw[periods], elements.max_mw[periods]
         yield from _passing(periods, elements.branches, case, values_mw, low_mw, high_mw, allowed_mw)
 
@@ -98,7 +107,8 @@ class ContingencyAnalysis:
         return periods[applies], after[applies]
 
     def _single_outages(self, topology: Topology, states: Floats, allowed_mw: Floats, every: bool) -> Found:
-        periods, branches, single_case = topology.periods, self._elements.branches, topology.outages.single_case
+        periods, branches = _watched(topology, allowed_mw), self._elements.branches
+        single_case = topology.outages.single_case
         rating_mw = self._elements.emergency_mw[periods]
         screens, number = self._market.network.screens, int(self._market.network.topology_of_period[periods[0]])
         if number not in screens:
@@ -107,6 +117,15 @@ class ContingencyAnalysis:
         row, branch, lost, flow_mw = screens[number].worst(states[periods, :branches], most_mw, every)
         direction = np.where(flow_mw > 0, 1, -1)
         return periods[row], branch, single_case[lost], direction, rating_mw[row, branch], abs(flow_mw)
+
+
+def _watched(topology: Topology, allowed_mw: Floats) -> Ints:
+    """Its periods, but for those in which anything is allowed."""
+    return (
+        topology.periods[~np.isposinf(allowed_mw[topology.periods]).all(axis=1)]
+        if allowed_mw.size
+        else topology.periods
+    )
 
 
 def _passing(

@@ -1,6 +1,7 @@
 """From a limit's key to its row: LODFs give its weights over the state, and PTDFs its factors at the injections."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ class LimitRows:
     def __getitem__(self, rows: Ints | Flags) -> "LimitRows":
         return LimitRows(self.keys.iloc[rows].reset_index(drop=True), self.weights[rows], self.award_factors[rows])
 
-    @property
+    @cached_property
     def period(self) -> Ints:
         return self.keys["period"].to_numpy(int)
 
@@ -42,9 +43,9 @@ class LimitRows:
 
     def flows_mw(self, states: Floats, awards_mw: Floats) -> Floats:
         """`states` has a row for each period."""
-        entries = self.weights.tocoo()
-        terms_mw = entries.data * states[self.period[entries.row], entries.col]
-        return np.bincount(entries.row, terms_mw, len(self)) + self.award_factors @ awards_mw
+        row = np.arange(len(self)).repeat(np.diff(self.weights.indptr))
+        terms_mw = self.weights.data * states[self.period[row], self.weights.indices]
+        return np.bincount(row, terms_mw, len(self)) + self.award_factors @ awards_mw
 
 
 def joined(parts: list[LimitRows]) -> LimitRows:

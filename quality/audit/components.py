@@ -8,7 +8,7 @@ import pandas as pd
 from quality.audit.cases import dispatched
 from quality.audit.day import Day
 from quality.audit.findings import MW_TOLERANCE, PRICE_TOLERANCE, Findings, unequal
-from quality.audit.places import Hour, links, own_areas, parents
+from quality.audit.places import Hour, alike, links, own_areas, parents
 
 
 def marginal_losses(day: Day) -> np.ndarray:
@@ -22,12 +22,12 @@ def component_findings(day: Day, hours: list[Hour]) -> Findings:
     ghg_area, is_named = day.bus_labels("ghg_area"), day.is_published[:buses]
     for label, prices in day.both_prices.items():
         wanted = {part: prices[part][:, :buses].copy() for part in ("energy", "ghg")}
-        for hour in hours:
+        for hour, numbers in alike(hours):
             live = hour.is_live & is_named
             for part, groups in ("energy", [hour.flow.island[live], area[live]]), ("ghg", ghg_area[live]):
-                values = pd.Series(wanted[part][hour.number, live])
-                wanted[part][hour.number, live] = values.groupby(groups).transform("median")
-            wanted["ghg"][hour.number, live & (ghg_area == "")] = 0.0
+                values = pd.DataFrame(wanted[part][np.ix_(numbers, live)].T)
+                wanted[part][np.ix_(numbers, live)] = values.groupby(groups).transform("median").T
+            wanted["ghg"][np.ix_(numbers, live & (ghg_area == ""))] = 0.0
         wanted["loss"] = -marginal * prices["energy"][:, :buses]
         for part, values in wanted.items():
             yield from unequal(
@@ -101,13 +101,13 @@ def aggregate_findings(day: Day, hours: list[Hour]) -> Findings:
             part: np.array([hour.spread @ prices[part][hour.number, : len(day.buses)] for hour in hours])
             for part in ("energy", "loss", "ghg")
         }
-        for hour, name in product(hours, np.setdiff1d(area, [""])):
+        for (hour, numbers), name in product(alike(hours), np.setdiff1d(area, [""])):
             # In the eyes of a location with an area, every bus has the energy price of that area in the bus's island.
             inside = (bus_area == name) & hour.is_live & day.is_published[: len(day.buses)]
-            energy = pd.Series(prices["energy"][hour.number, : len(day.buses)]).where(inside)
-            energy = energy.groupby(hour.flow.island).transform("first").to_numpy()
-            for part, by_bus in ("energy", energy), ("loss", -energy * bus_marginal[hour.number]):
-                wanted[part][hour.number, area == name] = hour.spread[area == name] @ by_bus
+            own = pd.DataFrame(np.where(inside, prices["energy"][numbers, : len(day.buses)], np.nan).T)
+            energy = own.groupby(hour.flow.island).transform("first").to_numpy()
+            for part, by_bus in ("energy", energy), ("loss", -energy * bus_marginal[numbers].T):
+                wanted[part][np.ix_(numbers, area == name)] = (hour.spread[area == name] @ by_bus).T
         wanted["loss"] -= prices["energy"] * adjustment
         for part, values in wanted.items():
             is_known = ~np.isnan(values) | (area == "")  # an area may have no bus in the location's island
@@ -132,6 +132,9 @@ def location_marginals(day: Day, hours: list[Hour]) -> tuple[np.ndarray, np.ndar
         return marginals, slack
     is_unsure = day.noticed("loss_convergence") or day.noticed("loss_fallback")
     for hour, marginal in zip(hours, marginal_losses(day), strict=True):
+        if not hour.controlled.nnz:
+            marginals[hour.number] = (hour.spread @ marginal)[source]
+            continue
         held_mw = hour.scheduled_mw @ hour.controlled + hour.offset_mw
         by_control = hour.controlled @ (2 * _resistance(day, hour) * held_mw - hour.flow.incidence @ marginal)
         marginals[hour.number] = (hour.spread @ marginal + by_control)[source]

@@ -11,7 +11,8 @@ from quality.audit.places import Hour, by_location
 
 
 def charged_weights(hours: list[Hour], cases: Cases, rows: pd.DataFrame) -> list[Sums]:
-    return [cases.charged(hour, rows[hours_of(rows) == hour.number]) for hour in hours]
+    none, numbers = cases.charged(hours[0], rows[:0]), hours_of(rows)
+    return [cases.charged(hour, rows[now]) if (now := numbers == hour.number).any() else none for hour in hours]
 
 
 def congestion_findings(day: Day, hours: list[Hour], charged: dict[str, list[Sums]]) -> Findings:

@@ -171,3 +171,10 @@ class Day:
         """The value of an hour x location array for each row, or 0 where the row names no location."""
         at = positions(self.locations, frame[column])
         return np.where(at >= 0, values[hours_of(frame), at], 0.0)
+
+
+def rows_by_hour(day: Day, frame: pd.DataFrame) -> list[np.ndarray]:
+    """For each hour, the positions of its rows."""
+    order = np.argsort(hours_of(frame), kind="stable")
+    ends = np.searchsorted(hours_of(frame)[order], np.arange(len(day.inputs.periods) + 1))
+    return np.split(order, ends)[1:-1]

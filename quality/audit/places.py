@@ -8,7 +8,7 @@ from networkx.utils import UnionFind
 from scipy import sparse
 
 from network.pandapower_net import island_labels
-from quality.audit.day import Day, hours_of, positions
+from quality.audit.day import Day, positions, rows_by_hour
 from quality.audit.power_flow import PowerFlow
 
 
@@ -37,8 +37,16 @@ class Hour:
 
     def caused(self, injection_mw: np.ndarray, held_mw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The flows and the net injections that these injections and controlled flows cause."""
-        net_mw = injection_mw - self.reference * self.island_sums(injection_mw) - self.flow.incidence.T @ held_mw
+        net_mw = injection_mw - self.reference * self.island_sums(injection_mw) - self.flow.to_ends @ held_mw
         return self.flow.flows_mw(net_mw) + held_mw, net_mw
+
+
+def alike(hours: list[Hour]) -> list[tuple[Hour, np.ndarray]]:
+    """For each set of hours with the same islands, live buses and weights: one of them, and the numbers of all."""
+    sets: dict[tuple[int, int], list[Hour]] = {}
+    for hour in hours:
+        sets.setdefault((id(hour.flow), id(hour.spread)), []).append(hour)
+    return [(each[0], np.array([hour.number for hour in each])) for each in sets.values()]
 
 
 def links(day: Day, column: str) -> np.ndarray:
@@ -90,17 +98,25 @@ def read_hours(day: Day) -> list[Hour]:
     )
     line_mw = day.table(priced.dc_line_flows, "dc_line", grid.dc_lines.index, "mw")
     in_service, weights, flows, hours = branch_values(day, "in_service") > 0, priced.weights, {}, []
+    no_control = sparse.csr_array((count, len(grid.branches)))
     member = positions(day.locations, weights["location"]), positions(day.buses, weights["bus"])
 
-    for number in range(len(inputs.periods)):
-        now, is_live = hours_of(weights) == number, stand_in[number] < 0
-        shares = sparse.csr_array(
-            (weights["weight"].to_numpy(float)[now], (member[0][now], member[1][now])), (count, buses)
-        )
-        weighted = within @ (shares + sparse.eye_array(count, buses))
-        spread = weighted @ sparse.eye_array(buses, format="csr")[np.where(is_live, np.arange(buses), stand_in[number])]
-        counted = sparse.hstack([spread, within[:, buses:]], format="csr")
-        closed, controlled, offset_mw = _controls(day, number, in_service[number], counted)
+    weight, controls, last = weights["weight"].to_numpy(float), rows_by_hour(day, inputs.controlled_flows), b""
+    for number, now in enumerate(rows_by_hour(day, weights)):
+        is_live = stand_in[number] < 0
+        # Most periods have the weights and the live buses of the one before.
+        if (given := np.r_[member[0][now], member[1][now], weight[now], stand_in[number]].tobytes()) != last:
+            shares, last = sparse.csr_array((weight[now], (member[0][now], member[1][now])), (count, buses)), given
+            weighted = within @ (shares + sparse.eye_array(count, buses))
+            spread = (
+                weighted @ sparse.eye_array(buses, format="csr")[np.where(is_live, np.arange(buses), stand_in[number])]
+            )
+            counted = sparse.hstack([spread, within[:, buses:]], format="csr")
+        closed, controlled, offset_mw = in_service[number], no_control, np.zeros(len(grid.branches))
+        if len(controls[number]):
+            closed, controlled, offset_mw = _controls(
+                day, inputs.controlled_flows.iloc[controls[number]], closed, counted
+            )
         if closed.tobytes() not in flows:
             flows[closed.tobytes()] = PowerFlow(grid, closed)
         flow, drawn_mw = flows[closed.tobytes()], demand_mw[number] @ weighted
@@ -140,19 +156,17 @@ def branch_values(day: Day, column: str) -> np.ndarray:
 
 
 def _controls(
-    day: Day, number: int, in_service: np.ndarray, counted: sparse.csr_array
+    day: Day, rows: pd.DataFrame, in_service: np.ndarray, counted: sparse.csr_array
 ) -> tuple[np.ndarray, sparse.csr_array, np.ndarray]:
     """A controlled branch that is the only path to its buses flows freely."""
     branches = day.grid.branches
-    rows = day.inputs.controlled_flows[hours_of(day.inputs.controlled_flows) == number]
     branch, location = positions(branches.index, rows["branch"]), positions(day.locations, rows["location"])
     closed = in_service & ~np.isin(np.arange(len(branches)), branch)
-    if len(rows):
-        island, joined = island_labels(day.grid, closed), UnionFind()
-        for each in np.sort(branch[in_service[branch]]):
-            ends = island[branches[["from_bus", "to_bus"]].iloc[each].to_numpy(int)]
-            closed[each] = joined[ends[0]] != joined[ends[1]]
-            joined.union(*ends)
+    island, joined = island_labels(day.grid, closed), UnionFind()
+    for each in np.sort(branch[in_service[branch]]):
+        ends = [island[branches[end].iloc[each]] for end in ("from_bus", "to_bus")]
+        closed[each] = joined[ends[0]] != joined[ends[1]]
+        joined.union(*ends)
     held = (in_service & ~closed)[branch]
     share = rows["share"].to_numpy(float) * held * (location >= 0)
     controlled = counted @ sparse.csr_array((share, (location.clip(min=0), branch)), (counted.shape[0], len(branches)))
@@ -162,7 +176,9 @@ def _controls(
 
 def _reference(day: Day, island: np.ndarray, setting: str, load_mw: np.ndarray) -> np.ndarray:
     def first_of(marked: np.ndarray) -> np.ndarray:
-        return marked & (pd.Series(marked).groupby(island).cumsum() == 1).to_numpy()
+        first, at = np.zeros(len(island), bool), np.flatnonzero(marked)
+        first[at[np.unique(island[at], return_index=True)[1]]] = True
+        return first
 
     choices = [] if setting == "slack" else [day.buses == setting]
     if setting in ("load", "scheduled_load"):

@@ -29,6 +29,7 @@ class PowerFlow:
         self._free = np.setdiff1d(np.arange(len(self.island)), np.unique(self.island, return_index=True)[1])
         susceptance, self._shifted_mw = dc_matrices(grid, closed)
         self._susceptance, self._ends = susceptance[:, self._free], self.incidence[:, self._free]
+        self.to_ends, self._to_free, self._from_flows = self.incidence.T, self._ends.T, self._susceptance.T
         self._factors = splu(
             (self._ends.T @ self._susceptance).tocsc(),
             permc_spec="MMD_AT_PLUS_A",
@@ -44,7 +45,7 @@ class PowerFlow:
         injection_mw = injection_mw[self._free]
         flows_mw = self._susceptance @ self._angles(injection_mw)
         # A second pass returns the digits that bus couplers cost the first.
-        return flows_mw + self._susceptance @ self._angles(injection_mw - self._ends.T @ flows_mw)
+        return flows_mw + self._susceptance @ self._angles(injection_mw - self._to_free @ flows_mw)
 
     @cached_property
     def shifter_flows_mw(self) -> np.ndarray:
@@ -53,8 +54,8 @@ class PowerFlow:
     def shift_factors(self, branch_weights: np.ndarray) -> np.ndarray:
         """How a weighted sum of flows responds to an injection at each bus."""
         factors = np.zeros((len(self.island), *branch_weights.shape[1:]))
-        rough = self._angles(self._susceptance.T @ branch_weights)
-        factors[self._free] = rough + self._angles(self._susceptance.T @ (branch_weights - self._ends @ rough))
+        rough = self._angles(self._from_flows @ branch_weights)
+        factors[self._free] = rough + self._angles(self._from_flows @ (branch_weights - self._ends @ rough))
         return factors
 
     @cached_property
