@@ -1,4 +1,4 @@
-"""Array types and the two sparse constructions that recur."""
+"""Array types and the sparse constructions that recur."""
 
 from typing import Any, TypeAlias
 
@@ -20,6 +20,14 @@ def sparse(rows: npt.ArrayLike, columns: npt.ArrayLike, values: npt.ArrayLike, s
         if starts[0] == 0 and starts[-1] == len(row) and ((column >= 0) & (column < shape[1])).all():
             return sp.csr_array((value.astype(float), column.astype(np.int32), starts), shape=shape)
     return sp.csr_array((value.astype(float), (row.astype(np.int32), column.astype(np.int32))), shape=shape)
+
+
+def block_diagonal(blocks: Floats) -> Sparse:
+    """From an array that is block x row x column."""
+    (count, rows, columns), (block, row, column) = blocks.shape, np.nonzero(blocks)
+    return sparse(
+        block * rows + row, block * columns + column, blocks[block, row, column], (count * rows, count * columns)
+    )
 
 
 def incidence(from_bus: Ints, to_bus: Ints, buses: int) -> Sparse:

@@ -7,7 +7,7 @@ from market.day.assembly import Market
 from market.losses.linearised import Losses, injection_gradients
 from market.lp.linear import Linear
 from market.lp.program import TIE_BREAK_COST, Program, Role
-from network.arrays import Floats, Ints, sparse
+from network.arrays import Floats, Ints, block_diagonal, sparse
 
 
 class Balance:
@@ -43,11 +43,7 @@ class Balance:
         return self._delivered(factors), needed_mw.ravel() + losses.extra_mw
 
     def _delivered(self, factors: Floats) -> Linear:
-        period, balance, injection = at = np.nonzero(factors)
-        periods, balances, injections = factors.shape
-        place = period * balances + balance, period * injections + injection
-        weights = sparse(*place, factors[at], (periods * balances, periods * injections))
-        return self._injected.combined(weights) + self._imported
+        return self._injected.combined(block_diagonal(factors)) + self._imported
 
     def _terms(self, losses: Losses, periods: Ints) -> tuple[Floats, Floats]:
         """Period x balance x injection: what a MW delivers. Period x balance: what is needed."""

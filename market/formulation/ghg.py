@@ -1,13 +1,13 @@
 """Attributions that cover the net import into each greenhouse-gas area (formulation.md, eq. 27 and 28)."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from inputs.periods import period_of
 from market.day.assembly import Market
 from market.losses.linearised import Losses
 from market.lp.linear import Linear
 from market.lp.program import TIE_BREAK_COST, Program, Role
+from network.arrays import block_diagonal
 
 
 class GhgAttribution:
@@ -18,7 +18,8 @@ class GhgAttribution:
         offers, periods, areas = market.inputs.ghg_offers, len(market.periods), len(market.ghg_areas)
         period, area = period_of(offers), market.ghg_areas.get_indexer(offers["ghg_area"])
         at = market.units.unit_periods(offers)
-        inside = np.array([(market.ghg_members @ each.injections.spread.T).toarray() for each in market.periods])
+        members = market.ghg_members.toarray()
+        inside = np.array([(each.injections.spread @ members.T).T for each in market.periods])
         inside[:, :, market.dc_line_injections] = 0.0
         is_outside = inside[period, area, market.nodes.resource_injection[at // periods]] < 1e-9
 
@@ -30,7 +31,7 @@ class GhgAttribution:
         penalty = market.time.integrate(2 * market.inputs.settings.value_of_lost_load).repeat(areas)
         self.uncovered = program.add_variables("uncovered", 0.0, np.inf, penalty)
         cover = self.attributions.summed(period * areas + area, periods * areas) + self.uncovered
-        supplied = injected.combined(sp.block_diag([sp.csr_array(each) for each in inside], format="csr"))
+        supplied = injected.combined(block_diagonal(inside))
         self.rows = program.add_rows("ghg_import", 0.0, cover + supplied, np.inf, Role.KEPT)
         self.relinearise(losses)
 

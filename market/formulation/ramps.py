@@ -26,6 +26,8 @@ def _ends_of_runs(program: Program, units: Units, variables: UnitVariables, step
     following = np.where(has_next, at + 1, at)
     by_start_mw = (to_mw - units.startup_mw.flat[at]).clip(0, width_mw)
     by_stop_mw = np.where(has_next, (to_mw - units.shutdown_mw.flat[following]).clip(0, width_mw), 0.0)
+    if not (by_start_mw + by_stop_mw).any():
+        return
     # A run of one period is a first and a last period at once, and loses only the greater of the two.
     may_run_once = units.min_up_h.flat[following] <= units.time.length_h[at % units.shape[1]]
     shared_mw = np.where(may_run_once, np.minimum(by_start_mw, by_stop_mw), 0.0)
@@ -39,6 +41,8 @@ def _ends_of_runs(program: Program, units: Units, variables: UnitVariables, step
 
 
 def _ramps(program: Program, units: Units, variables: UnitVariables, up: Linear, down: Linear) -> None:
+    if np.isinf([units.ramp_up_mw, units.ramp_down_mw]).all():
+        return
     on, start, stop = variables.on, variables.start, variables.stop
     # Where the output before the day is unknown, the first period has no rise and its awards have the whole ramp.
     was_off = units.has_history & ~units.was_on
@@ -54,5 +58,7 @@ def _ramps(program: Program, units: Units, variables: UnitVariables, up: Linear,
         ("ramp_down", down - rise, units.ramp_down_mw, widest_fall_mw, -units.min_mw, last_mw),
     ):
         at = np.flatnonzero(ramp_mw < widest_mw)
+        if not len(at):
+            continue
         at_switch = at_start_mw.flat[at] * start[at] + at_stop_mw.flat[at] * stop[at]
         program.at_most(name, change[at] - (ramp_mw.flat[at] * (on - start)[at] + at_switch), role=Role.LAZY)

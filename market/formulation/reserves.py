@@ -31,28 +31,41 @@ class ReserveVariables:
 
 def is_up(market: Market) -> Flags:
     """By offer."""
+    return of_products(market, "direction") == "up"
+
+
+def of_products(market: Market, column: str) -> np.ndarray:
+    """By offer: a column of its product."""
     products = market.inputs.reserve_products
-    upward = products.loc[products["direction"] == "up", "product"]
-    return market.inputs.reserve_offers["product"].isin(upward).to_numpy()
+    return products[column].to_numpy()[
+        pd.Index(products["product"]).get_indexer(market.inputs.reserve_offers["product"])
+    ]
 
 
 def requirements(market: Market) -> tuple[pd.DataFrame, Ints]:
     """The last step of each requirement in each period, and for every step the number of its requirement-period."""
     demand = market.inputs.reserve_demand
-    number = demand.groupby(["requirement", "hour"], observed=True, sort=False).ngroup().to_numpy()
-    return demand.drop_duplicates(["requirement", "hour"], keep="last").reset_index(drop=True), number
+    number = pd.factorize(pd.factorize(demand["requirement"])[0] * len(market.periods) + period_of(demand))[0]
+    is_last = np.diff(number, append=-1) != 0
+    return demand[is_last].reset_index(drop=True), number
 
 
 def counted(market: Market) -> Sparse:
     """Requirement-period x offer: which offers meet which requirements."""
     needed, offers = requirements(market)[0], market.inputs.reserve_offers
     unit = market.units.names.get_indexer(offers["resource"])
+    product, names = pd.factorize(offers["product"])
+    order = np.argsort(period_of(offers), kind="stable")
+    by_period = np.split(order, np.searchsorted(period_of(offers)[order], np.arange(1, len(market.periods))))
+    fits: dict[tuple[str, str], Flags] = {}
     places = [np.zeros((2, 0), int)]
-    for (products, zone), rows in needed.groupby(["products", "zone"], observed=True):
-        fits = offers["product"].isin(products.split()).to_numpy() & _in_zone(market, zone)[unit]
-        fitting = pd.DataFrame({"offer": np.flatnonzero(fits), "hour": offers["hour"].to_numpy(int)[fits]})
-        pairs = fitting.merge(pd.DataFrame({"row": rows.index, "hour": rows["hour"].to_numpy(int)}))
-        places.append(pairs[["row", "offer"]].to_numpy(int).T)
+    for row, (products, zone, period) in enumerate(
+        zip(needed["products"], needed["zone"], period_of(needed), strict=True)
+    ):
+        if (products, zone) not in fits:
+            fits[products, zone] = names.isin(products.split())[product] & _in_zone(market, zone)[unit]
+        fitting = by_period[period][fits[products, zone][by_period[period]]]
+        places.append(np.array([np.full(len(fitting), row), fitting]))
     row, offer = np.hstack(places)
     return sparse(row, offer, 1.0, (len(needed), len(offers)))
 
@@ -72,7 +85,7 @@ def add_reserves(program: Program, market: Market, units: Units, variables: Unit
     offers, on, output = market.inputs.reserve_offers, variables.on, variables.online
     at, up, offered_mw = units.unit_periods(offers), is_up(market), offers["mw"].to_numpy(float)
     cost = market.time.integrate(offers["price"].to_numpy(float), period_of(offers))
-    sustain_h = market.inputs.reserve_products.set_index("product")["sustain_h"][offers["product"]].to_numpy(float)
+    sustain_h = of_products(market, "sustain_h").astype(float)
 
     online = program.add_variables("award", 0.0, np.where(units.may_run.flat[at], offered_mw, 0), cost, TIE_BREAK_COST)
     upward, downward = np.flatnonzero(up), np.flatnonzero(~up)

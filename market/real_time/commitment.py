@@ -16,7 +16,7 @@ from market.lp.solver import OutOfTime, SolverError
 from market.real_time.flows import CurrentFlows
 from market.real_time.losses import PeriodLosses, carried_over
 from market.real_time.state import State
-from market.real_time.stretch import Plan, fixed_bid_injections
+from market.real_time.stretch import Plan, Stretch, fixed_bid_injections
 from market.real_time.timeline import Timeline
 from market.scuc.branching import branch
 from market.scuc.search import WHOLE_WITHIN, Search
@@ -79,6 +79,29 @@ def commit_run(
         while not search.is_proven and not branch(search, search.must_run, search.may_run, "branching"):
             pass
     return (search.best.on if search.best else workable), search.gap
+
+
+def could_gain_by_starting(stretch: Stretch, is_open: Flags) -> bool:
+    """Whether any open unit could earn more than it costs at the prices of a dispatch in which they are all off.
+
+    If none could, those prices prove that leaving them off is optimal, and no search is needed. That fails only where
+    the limits themselves depend on who is on, as after a resource trips.
+    """
+    model, units, program, window = stretch.model, stretch.units, stretch.model.program, stretch.window
+    shared = np.r_[model.injections.rows.ravel(), model.reserves.rows, model.active.rows, model.ghg.rows]
+    duals = np.zeros(len(program.row_lower))
+    duals[shared] = program.padded_duals(stretch.solution.duals)[shared]
+    margin, inputs = program.column_prices(duals) - program.cost, model.market.inputs
+    gain = margin[model.resources.on.columns]
+    for variables, at, most_mw in (
+        (model.resources.steps, units.steps.unit_period, units.steps.width_mw),
+        (model.reserves.online, units.unit_periods(inputs.reserve_offers), inputs.reserve_offers["mw"]),
+        (model.ghg.attributions, units.unit_periods(inputs.ghg_offers), inputs.ghg_offers["mw"]),
+    ):
+        gain += np.bincount(at, variables.value(margin).clip(min=0) * np.asarray(most_mw, float), len(gain))
+    best = gain.reshape(units.shape)[:, window.first : window.stop].clip(min=0).sum(axis=1, where=is_open)
+    pays_start = units.has_history | (window.first > 0)
+    return bool((best > units.startup_cost * pays_start).any() or model.market.network.cases.lost_resources)
 
 
 def _rounded(units: Units, shares: Floats, threshold: float, workable: Flags) -> Flags:

@@ -36,7 +36,7 @@ class StretchPricing:
         """Of the stretch's latest dispatch. `may_not_fall` are the resources that this run has started."""
         stretch, at, stop = self._stretch, self._stretch.window.first, self._stretch.window.stop
         stretch.model.storage_direction = self._direction()
-        _, solution, was_stuck = solve_for_prices(stretch.model)
+        _, solution, was_stuck = solve_for_prices(stretch.model, stretch.solution)
         stretch.model.storage_direction = np.zeros_like(self._direction())
         ex_ante, is_now = PeriodDuals.of(stretch.model, solution, at), self._period == at
         adjusted = self._adjusted[is_now].assign(unit_period=self._unit[is_now]) if is_now.any() else None

@@ -7,6 +7,9 @@ import pandas as pd
 
 from inputs.periods import period_of
 from inputs.real_time.day import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER
+from market.real_time.binding import Dispatched
+from market.real_time.commitment import could_gain_by_starting
+from market.real_time.flows import CurrentFlows
 from market.real_time.runs import Runs
 from market.real_time.state import State
 from market.real_time.stretch import Plan
@@ -23,7 +26,8 @@ class Rolling:
         """
         self._quarters, self._intervals, self._meters_mw = quarters, intervals, meters_mw
         self.state, self._scheduled_mw = state, scheduled_mw
-        self._quarter_on, self._on = quarters.timeline.kept_on.copy(), intervals.timeline.kept_on.copy()
+        self._quarter_on = np.where(quarters.timeline.is_flexible, state.was_on[:, None], quarters.timeline.kept_on)
+        self._on = intervals.timeline.kept_on
         bids, steps = intervals.timeline.market.inputs.bids, quarters.timeline.market.inputs.bids
         self._is_priced, self._offered_mw = is_priced, bids["mw"].to_numpy(float)
         self.bid_mw = np.where(is_priced, 0.0, self._offered_mw)
@@ -47,17 +51,30 @@ class Rolling:
         stop, intervals = timeline.horizon(number), self._intervals.timeline
         flows = runs.readings.of_run(number, stop, self._scheduled_mw)
         if not runs.repeat(state, Plan(on), flows):
-            if (is_open := timeline.is_flexible[:, number:stop]).any():
-                on[:, number:stop] = runs.commit(state, Plan(on), is_open, flows)
-            # Beyond its look-ahead a run decides nothing, so a unit is taken to stay as it is.
-            on[:, stop:] = np.where(timeline.is_flexible[:, stop:], on[:, [stop - 1]], on[:, stop:])
-            runs.close(state, runs.dispatch(state, Plan(on), flows), np.zeros(len(on), bool))
+            runs.close(state, self._commit_afresh(number, flows), np.zeros(len(on), bool))
             assert runs.stretch
             is_seen = period_of(runs.stretch.model.market.inputs.bids) < runs.stretch.window.stop
             self._step_mw[runs.stretch.bid_rows[is_seen]] = runs.stretch.schedule.bid_mw[is_seen]
         is_due = self._is_priced & (period_of(intervals.market.inputs.bids) >= number * INTERVALS_PER_QUARTER)
         self.bid_mw = np.where(is_due, (self._from_steps @ self._step_mw).clip(0, self._offered_mw), self.bid_mw)
         self._on = np.where(intervals.is_flexible, on.repeat(INTERVALS_PER_QUARTER, axis=1), intervals.kept_on)
+
+    def _commit_afresh(self, number: int, flows: CurrentFlows) -> Dispatched:
+        runs, timeline, state, on = self._quarters, self._quarters.timeline, self.state, self._quarter_on
+        stop, found = timeline.horizon(number), None
+        is_open = timeline.is_flexible[:, number:stop]
+        if not (is_open & (on[:, number:stop] | state.was_on[:, None])).any():
+            found = runs.dispatch(state, Plan(on), flows)
+            assert runs.stretch
+            if not (is_open.any() and could_gain_by_starting(runs.stretch, is_open)):
+                return found
+        decided = runs.commit(state, Plan(on), is_open, flows)
+        if found and (decided == on[:, number:stop]).all():
+            return found
+        on[:, number:stop] = decided
+        # Beyond its look-ahead a run decides nothing, so a unit is taken to stay as it is.
+        on[:, stop:] = np.where(timeline.is_flexible[:, stop:], decided[:, -1:], on[:, stop:])
+        return runs.dispatch(state, Plan(on), flows)
 
     def _five_minute_run(self, number: int) -> None:
         runs, state, settings = self._intervals, self.state, self._intervals.timeline.market.inputs.settings

@@ -116,7 +116,7 @@ class Stretch:
         return self._execute(follows_reference=False) if is_used and moved_mw.max() > TIGHT_WITHIN else None
 
     def tight_keys(self) -> pd.DataFrame:
-        keys = self.model.active.tight_keys(self._solution.values)
+        keys = self.model.active.tight_keys(self.solution.values)
         return keys.assign(period=keys["period"] + self.first)
 
     def _open(self) -> None:
@@ -137,25 +137,25 @@ class Stretch:
 
     def _execute(self, follows_reference: bool = True) -> Dispatched:
         model, at = self.model, self.window.first
-        self._solution, convergence = iterate_losses(model, self._meter(), lambda _: None, _AIM)
-        self.schedule = read_schedule(model, self._solution)
+        self.solution, convergence = iterate_losses(model, self._meter(), lambda _: None, _AIM)
+        self.schedule = read_schedule(model, self.solution)
         self._advised_mw, quantities = (
             self.schedule.injection_mw,
             Quantities.of(model, self.schedule, at, self.window.stop),
         )
-        short, storage = shortages(model, self._solution), model.storage
+        short, storage = shortages(model, self.solution), model.storage
         is_short = short["is_short"].to_numpy() & (short["period"].to_numpy() == at)
         is_short &= np.isin(short["kind"].to_numpy(), ["unserved", "surplus", "limit"])
-        passed_mwh = (
-            storage.lacking.value(self._solution.values) + storage.spilt.value(self._solution.values)
-        ).reshape(-1, len(self._periods))[:, at]
+        passed_mwh = (storage.lacking.value(self.solution.values) + storage.spilt.value(self.solution.values)).reshape(
+            -1, len(self._periods)
+        )[:, at]
         if follows_reference and model.market.reference_follows_bids and self._reference_has_moved():
             # As day-ahead: other delivery factors, under which the schedule stays optimal and no LMP changes.
-            losses, keys = at_scheduled_load(model, self._solution), model.active.tight_keys(self._solution.values)
+            losses, keys = at_scheduled_load(model, self.solution), model.active.tight_keys(self.solution.values)
             self._expected = self._expected.referenced_at(self.schedule.injection_mw)
             self._build(losses, keys)
             self._open()
-            self._solution = self.model.solve()
+            self.solution = self.model.solve()
         found = self._binding_losses(self.model.losses), convergence, self._periods[at]
         return Dispatched(quantities, *found, bool(is_short.any()), bool((passed_mwh > TIGHT_WITHIN).any()))
 

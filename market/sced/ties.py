@@ -20,9 +20,12 @@ _MOST_ROUNDS = 8  # each period needs three at most, and ramps can pass a shorta
 _SHOWN_MW = 1e-4  # how far the values are moved, so that the steps which supply the next MW are partly used
 
 
-def solve_for_prices(model: Model) -> tuple[Solution, Solution, Flags]:
-    """A schedule, the solution whose duals price it, and the periods in which demand can move neither way."""
-    schedule = _with_idle_storage_free(model)
+def solve_for_prices(model: Model, known: Solution | None = None) -> tuple[Solution, Solution, Flags]:
+    """A schedule, the solution whose duals price it, and the periods in which demand can move neither way.
+
+    `known` is an optimum of the model as it stands.
+    """
+    schedule = _with_idle_storage_free(model, known or model.solve())
     optimum = model.solve(break_ties=False)
     model.active.add_reached(optimum.values)
     optimum = replace(optimum, values=model.program.padded(optimum.values))
@@ -48,10 +51,9 @@ def solve_for_prices(model: Model) -> tuple[Solution, Solution, Flags]:
     return replace(schedule, values=model.program.padded(schedule.values)), priced, np.any(way > _LOWERED, axis=1)
 
 
-def _with_idle_storage_free(model: Model) -> Solution:
+def _with_idle_storage_free(model: Model, held: Solution) -> Solution:
     """The optimum, with each idle store free to go either way unless it would then do both at once."""
     program, mode = model.program, model.storage.mode.columns
-    held = model.solve()
     bounds = program.lower[mode], program.upper[mode]
     idle = mode[(model.storage.direction(held.values) == 0) & (bounds[0] == bounds[1])]
     program.lower[idle], program.upper[idle] = 0.0, 1.0

@@ -7,7 +7,7 @@ import pandas as pd
 
 from inputs.periods import period_of
 from market.day.assembly import Market
-from market.formulation.reserves import is_up
+from market.formulation.reserves import is_up, of_products
 from network.arrays import Flags, Floats, Ints
 from network.topology import Topology
 
@@ -27,7 +27,7 @@ class Scenarios:
         self._injection = market.nodes.resource_injection
 
         offers = inputs.reserve_offers
-        deployed = inputs.reserve_products.set_index("product")["deployed"].reindex(offers["product"]).to_numpy(float)
+        deployed = of_products(market, "deployed").astype(float)
         self.offer_share = np.where(is_up(market), deployed, -deployed)
         self.offer_injection = self._injection[market.units.names.get_indexer(offers["resource"])]
         period, product = period_of(offers), offers["product"].to_numpy()
