@@ -26,7 +26,8 @@ def profit_findings(
 ) -> Findings:
     """`free` says in which hours each resource could have moved. `label` names the prices.
 
-    With `own_room` each period stands alone within that room, as the binding period of a real-time run does.
+    With `own_room` each period stands alone within that room, as the binding period of a real-time run does, and
+    awards share no ramp.
     """
     moves = _moves(day, offers, solution, prices)
     moves = moves[free[moves["hour"], moves["resource"]] & (moves["room_mw"] > 0)]
@@ -100,8 +101,8 @@ def _limits(
     rows = {
         "offered maximum": output + up,
         "minimum": down - output,
-        "ramp_up_mw": up + rise,
-        "ramp_down_mw": down - rise,
+        "ramp_up_mw": are_linked * up + rise,
+        "ramp_down_mw": are_linked * down - rise,
         "startup_mw": output + up,
         "shutdown_mw": output + up,
         "startup_mw with its offline awards": up,
