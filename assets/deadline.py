@@ -22,6 +22,10 @@ def deadline(settings: Settings, day: date) -> datetime:
     return _on_the_day_before(settings, day, settings.publish_by)
 
 
+def is_over(settings: Settings, day: date, now: datetime) -> bool:
+    return day < now.astimezone(ZoneInfo(settings.time_zone)).date()
+
+
 def commitment_limit_s(settings: Settings, day: date, now: datetime) -> float:
     """The time left before the deadline, less the margin, and at most `time_limit_s`."""
     left_s = (deadline(settings, day) - now).total_seconds()

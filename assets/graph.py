@@ -12,7 +12,13 @@ from assets.screening import screening_assets
 from assets.sources import days_before, source_assets
 
 
-def build_assets(root: Path, days: dg.PartitionsDefinition, loop_flow_days: int, checks_aside: bool = False) -> list:
+def build_assets(
+    root: Path,
+    days: dg.PartitionsDefinition,
+    measured: dg.PartitionsDefinition,
+    loop_flow_days: int,
+    checks_aside: bool = False,
+) -> list:
     window = days_before("loop_flows", loop_flow_days + 1, 2)
 
     def for_this_market(spec: dg.AssetSpec) -> dg.AssetSpec:
@@ -24,7 +30,7 @@ def build_assets(root: Path, days: dg.PartitionsDefinition, loop_flow_days: int,
         for category in dg.BetaWarning, dg.PreviewWarning:  # observed sources, and checks with partitions
             warnings.simplefilter("ignore", category)
         return [
-            *source_assets(root, days),
+            *source_assets(root, days, measured),
             checked_asset(reading.market_inputs, "inputs", days, [READABLE]),
             *screening_assets(days, checks_aside),
             *dg.map_asset_specs(for_this_market, stages),

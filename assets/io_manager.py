@@ -5,7 +5,6 @@ key that is kept outside the folder, and one that this account and this version 
 """
 
 import hmac
-import os
 import pickle
 import secrets
 import shutil
@@ -18,7 +17,7 @@ from typing import Any
 import dagster as dg
 from filelock import FileLock, Timeout
 
-from assets.places import lock_file, work_folder
+from assets.places import lock_file, state_folder, work_folder
 from assets.resources import RETRY_WAITS_S
 from dayahead import __version__
 
@@ -83,7 +82,7 @@ def _key() -> bytes:
     """This account's key. Without a home folder to keep it in, stored files serve only the run that wrote them."""
     key = secrets.token_bytes(_KEY_BYTES)
     with suppress(OSError, RuntimeError):
-        path = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state") / "dayahead" / "key"
+        path = state_folder() / "key"
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with FileLock(path.with_suffix(".lock")):
             if not path.exists() or path.stat().st_size != _KEY_BYTES:

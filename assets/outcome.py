@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Literal
@@ -16,7 +16,7 @@ State = Literal["published", "held", "refused", "failed"]
 class Outcome:
     state: State
     detail: str
-    late: bool = False  # tomorrow's first publication came after its deadline
+    is_new_revision: bool = False
 
 
 def record(root: Path, day: date, outcome: Outcome) -> None:
@@ -27,15 +27,16 @@ def record(root: Path, day: date, outcome: Outcome) -> None:
             path.unlink(missing_ok=True)
         else:
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(json.dumps(asdict(outcome)))
+            path.write_text(json.dumps({"state": outcome.state, "detail": outcome.detail}))
 
 
 def bad_outcomes(root: Path) -> dict[date, Outcome]:
     """The days whose last run did not publish."""
     found = {}
     for path in _folder(root).glob("*.json"):
-        with suppress(OSError, ValueError, TypeError):  # cut short by a kill or a full disk
-            found[date.fromisoformat(path.stem)] = Outcome(**json.loads(path.read_text()))
+        with suppress(OSError, ValueError, LookupError, TypeError):  # cut short by a kill or a full disk
+            kept = json.loads(path.read_text())
+            found[date.fromisoformat(path.stem)] = Outcome(kept["state"], kept["detail"])
     return found
 
 

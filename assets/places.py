@@ -1,7 +1,8 @@
 """Where the product keeps its own files within a market folder."""
 
+import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
@@ -23,9 +24,26 @@ def work_folder(root: Path) -> Path:
     return own_folder(root) / "work"
 
 
+def state_folder() -> Path:
+    """This account's own folder, for what must not or cannot be in a market's."""
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state") / "dayahead"
+
+
 def lock_file(root: Path, name: object) -> Path:
     """The lock of a day, of a run or of the UI. The system frees it when its process ends, however that is."""
     return own_folder(root) / "locks" / f"{name}.lock"
+
+
+def is_running(root: Path, name: object) -> bool:
+    """Whether a process holds that lock. Where it was never taken, nothing is written."""
+    path = lock_file(root, name)
+    with suppress(OSError):
+        try:
+            if path.exists():
+                FileLock(path).acquire(timeout=0).lock.release()
+        except Timeout:
+            return True
+    return False
 
 
 @contextmanager

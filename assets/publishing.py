@@ -2,11 +2,10 @@
 
 import shlex
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date, datetime
 from functools import partial
-from math import isfinite
 from pathlib import Path
 
 import dagster as dg
@@ -20,8 +19,10 @@ from dayahead import stages
 from inputs.day import DayInputs
 from market.results import PricedDay
 from network.grid import Grid
-from publication.publish import Provenance, publish
-from publication.read import publications
+from publication.errors import NeedsPerson
+from publication.publish import publish
+from publication.read import Publication, publications
+from publication.revising import AUTOMATIC_REVISION, Provenance
 from publication.store import database_path
 from quality.catalog import AUDIT_CHECKS, CHECKS, SUITE_CHECKS, CheckSpec
 from quality.screening import Screened
@@ -92,32 +93,45 @@ def checks(
 def publication(  # type: ignore[no-untyped-def]
     context: dg.AssetExecutionContext, run: MarketRun, checks: CheckedDay, settlement: PricedDay
 ):
-    """The day in published/prices.duckdb: a new revision, unless inputs and results are those of the last one."""
+    """The day in published/prices.duckdb: a new revision, unless the last has the same inputs and is no worse."""
     day, settings = checks.inputs.day, checks.inputs.settings
-    provenance, reason = replace(checks.provenance, now=datetime.now(UTC)), context.run.tags.get(REASON_TAG)
-    published = publish(run.root, checks.inputs, settlement, checks.verdict, provenance, reason=reason)
+    provenance = replace(checks.provenance, now=datetime.now(UTC), automatic=run.caller.is_automatic)
+    reason = context.run.tags.get(REASON_TAG)
+    try:
+        published = publish(run.root, checks.inputs, settlement, checks.verdict, provenance, reason=reason)
+    except NeedsPerson as objection:
+        failed = Check(AUTOMATIC_REVISION, "error", False, str(objection))
+        verdict = replace(checks.verdict, checks=(*checks.verdict.checks, failed))
+        run.caller.outcome = _hold(run.root, replace(checks, verdict=verdict), settlement)
+        links = _review_links(run.root, day, held=True)
+        raise dg.Failure(f"The revision is held. {objection}", links, allow_retries=False) from None
     shutil.rmtree(held_root(run.root, day), ignore_errors=True)
 
     due = local_text(settings, provenance.deadline)
-    was_on_time = publications(run.root, day)[0].first_on_time
-    missed = not was_on_time and day == tomorrow(settings, provenance.now)
-    timing = "On time for" if was_on_time else "Published after" if missed else "A past day, which was due at"
-    headline = f"published as revision {published.revision}"
-    if not published.changed:
-        headline = f"unchanged: revision {published.revision} stands"
-    gap = f"gap {settlement.mip_gap:.2%}" if isfinite(settlement.mip_gap) else "no valid bound"
-    lines = [
-        f"{headline}. Cost ${settlement.total_cost:,.2f}, {gap}.",
-        *(f"warning {check.name}: {check.detail}" for check in checks.verdict.warnings),
-        *(f"note: {note}" for note in checks.inputs.notes),
-    ]
-    run.caller.outcome = Outcome("published", "\n".join(lines), late=published.revision == 1 and not published.on_time)
+    [standing] = publications(run.root, day)
+    missed = not standing.first_on_time and day == tomorrow(settings, provenance.now)
+    timing = (
+        "On time for" if standing.first_on_time else "Published after" if missed else "A past day, which was due at"
+    )
+    lines = [*_summary(standing, published.changed, settlement), *(f"note: {note}" for note in checks.inputs.notes)]
+    run.caller.outcome = Outcome("published", "\n".join(lines), is_new_revision=published.changed)
     version = {"dagster/data_version": str(published.revision)}
     context.log_event(dg.AssetObservation("end_states", partition=str(day), tags=version))
     metadata = asdict(published) | {"deadline": due, "database": dg.MetadataValue.path(database_path(run.root))}
     metadata |= _review_links(run.root, day, held=False)
     on_time = Check(DEADLINE_MET.name, DEADLINE_MET.severity, not missed, f"{timing} {due}.")
     return materialised(published, metadata, [on_time])
+
+
+def _summary(standing: Publication, is_new: bool, priced: PricedDay) -> Iterator[str]:
+    """The revision that stands, which after a dearer rerun is not the one that was just priced."""
+    number = standing.revision
+    headline = f"published as revision {number}" if is_new else f"unchanged: revision {number} stands"
+    gap = "no valid bound" if standing.mip_gap is None else f"gap {standing.mip_gap:.2%}"
+    yield f"{headline}. Cost ${standing.total_cost:,.2f}, {gap}."
+    if round(priced.total_cost, 2) > round(standing.total_cost, 2):
+        yield f"This run had the same inputs and cost more, ${priced.total_cost:,.2f}, so its results are dropped."
+    yield from (f"warning {name}: {standing.details[name]}" for name in standing.warnings)
 
 
 def _hold(root: Path, checked: CheckedDay, priced: PricedDay) -> Outcome:

@@ -41,6 +41,7 @@ class Caller:
 
     show: Callable[[str, float], None] = lambda line, share_done: None
     check_day: Callable[..., Verdict] = check_day  # perhaps in another process
+    is_automatic: bool = False  # no person asked for the run
     outcome: Outcome | None = None  # set by the asset at which the run ends
     aside: Callable[..., Future] | None = None  # starts a function in that other process
     screening: Future[Screened] | None = None  # of this run's inputs, once it has begun
@@ -97,6 +98,8 @@ def stage(function: Callable[..., dg.MaterializeResult]) -> Callable[..., dg.Mat
             run.caller.outcome = Outcome("refused", str(faults))
             raise dg.Failure(f"The input is refused.\n{faults}", allow_retries=False) from None
         except Exception as error:
+            if isinstance(error, dg.Failure) and run.caller.outcome:  # the asset has ended the day itself
+                raise
             said = str(error) if isinstance(error, _WORDED_FOR_USERS) else f"{type(error).__name__} in {name}: {error}"
             if isinstance(error, _PASSING) and current.retry_number < len(RETRY_WAITS_S):
                 run.progress(f"trying again after: {said.splitlines()[0]}")

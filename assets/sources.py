@@ -13,11 +13,11 @@ from inputs.layout import dated_files
 MEASURED = {"state_estimate": "state_estimator", "loop_flows": "loop_flows"}  # each source's folder
 
 
-def source_assets(root: Path, days: dg.PartitionsDefinition) -> list:
+def source_assets(root: Path, days: dg.PartitionsDefinition, measured: dg.PartitionsDefinition) -> list:
     def observed(name: str, description: str) -> dg.SourceAsset:
-        @dg.observable_source_asset(name=name, description=description, group_name="inputs", partitions_def=days)
+        @dg.observable_source_asset(name=name, description=description, group_name="inputs", partitions_def=measured)
         def observe() -> dg.DataVersionsByPartition:
-            files = measured_files(root, name, days)
+            files = measured_files(root, name, measured)
             return dg.DataVersionsByPartition({str(day): sha256(path) for day, path in files.items()})
 
         return observe

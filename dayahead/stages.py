@@ -1,7 +1,7 @@
 """The stages that read a market folder, and the order of all stages. The assets call the same functions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -28,7 +28,7 @@ from market.scuc.commitment import commit
 from network.files import read_grid
 from network.grid import Grid
 from network.topology import build_network
-from publication.read import end_states, input_ranges, recent
+from publication.read import end_states, input_ranges, is_begun, recent
 from publication.store import database_path
 from quality.checks import Recent, check_day
 from quality.screening import Prepared, Screened, prepare, screen
@@ -71,7 +71,8 @@ def read_history(root: Path, inputs: DayInputs) -> InputsWithHistory:
     if may_follow and (ended := end_states(root, inputs.day - timedelta(days=1))):
         revision, states = ended
         return InputsWithHistory(with_history(inputs, states), revision)
-    return InputsWithHistory(inputs, None)
+    is_gap = may_follow and is_begun(root, inputs.day)
+    return InputsWithHistory(replace(inputs, lacks_day_before=is_gap), None)
 
 
 def read_weights(root: Path, inputs: DayInputs, grid: Grid) -> WeightsWithEstimates:

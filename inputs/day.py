@@ -1,6 +1,6 @@
 """One operating day's inputs, merged and validated."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
@@ -33,6 +33,7 @@ class DayInputs:
     network_path: Path
     file_hashes: dict[str, str]  # SHA-256 by path within the market folder, of every file read
     notes: tuple[str, ...]  # harmless oddities, such as an ignored column
+    lacks_day_before: bool = field(default=False, kw_only=True)  # it should have begun from a day that is unpublished
 
     resources: pd.DataFrame  # with `initial_from_day`: the day's own folder gave the history
     offers: pd.DataFrame  # tiny price drops are levelled

@@ -10,8 +10,8 @@ set_defaults()
 import dagster as dg  # noqa: E402  (numpy reads the defaults as it loads)
 
 from assets.resources import Caller, MarketFolder  # noqa: E402
-from orchestration.automation import backfills, daily, measurements, watch  # noqa: E402
-from orchestration.job import asset_definitions, daily_partitions  # noqa: E402
+from orchestration.automation import backfills, daily, housekeeping, measurements, watch  # noqa: E402
+from orchestration.job import asset_definitions, measured_partitions  # noqa: E402
 from orchestration.partitions import read_calendar  # noqa: E402
 
 
@@ -21,10 +21,16 @@ def defs() -> dg.Definitions:
     if not (root / "market.toml").is_file():
         raise dg.DagsterInvalidDefinitionError(f"Set {MARKET_VARIABLE} to a market folder. {root} has no market.toml.")
     calendar = read_calendar(root)
-    observe = measurements.measurements_sensor(root, daily_partitions(calendar))
+    observe = measurements.measurements_sensor(root, measured_partitions(calendar))
     automation = dg.Definitions(
         schedules=[daily.daily_schedule(root, calendar.settings)],
-        sensors=[daily.late_inputs, watch.deadline_watch, backfills.backfill_order, observe],
+        sensors=[
+            daily.late_inputs,
+            watch.deadline_watch,
+            backfills.backfill_order,
+            observe,
+            housekeeping.prune_history,
+        ],
         resources={"market": MarketFolder(folder=str(root))},
     )
     return dg.Definitions.merge(asset_definitions(root, calendar, Caller()), automation)

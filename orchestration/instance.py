@@ -1,7 +1,6 @@
 """The Dagster instance of a market: embedded in its folder, unless the user has set up another."""
 
 import json
-import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,23 +10,16 @@ import dagster as dg
 from filelock import FileLock
 from sqlalchemy import Engine, event
 
-from assets.places import lock_file, own_folder
+from assets.places import lock_file
 from orchestration import tags
-from orchestration.environment import MARKET_VARIABLE, cores
-
-
-def dagster_home(root: Path) -> Path:
-    """DAGSTER_HOME counts only together with a DAYAHEAD_MARKET that names this market: it may be another project's."""
-    home, market = os.environ.get("DAGSTER_HOME"), os.environ.get(MARKET_VARIABLE)
-    if home and market and Path(market).resolve() == root.resolve():
-        return Path(home).expanduser().resolve()
-    return own_folder(root).resolve() / "dagster"
+from orchestration.environment import cores
+from orchestration.home import dagster_home, users_home
 
 
 def open_instance(root: Path) -> dg.DagsterInstance:
     home = dagster_home(root)
     with FileLock(lock_file(root, "instance")):  # two first runs must not both create its tables
-        if home == own_folder(root).resolve() / "dagster":
+        if not users_home(root):
             _configure(home)
         return dg.DagsterInstance.from_config(str(home))
 

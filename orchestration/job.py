@@ -1,5 +1,7 @@
 """The assets of a market with their resources, and the job that prices one of its days."""
 
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import dagster as dg
@@ -11,6 +13,7 @@ from orchestration.partitions import Calendar
 from orchestration.resources import SupervisedRun
 
 JOB = "price_day"
+_ESTIMATE_DAYS = 28  # the oldest state estimate that a day falls back on
 
 
 def daily_partitions(calendar: Calendar) -> dg.DailyPartitionsDefinition:
@@ -18,8 +21,15 @@ def daily_partitions(calendar: Calendar) -> dg.DailyPartitionsDefinition:
     return dg.DailyPartitionsDefinition(start_date=first, timezone=zone, end_offset=calendar.days_ahead + 1)
 
 
+def measured_partitions(calendar: Calendar) -> dg.DailyPartitionsDefinition:
+    """They begin earlier than the operating days, since the first of those reads what was measured before it."""
+    read_days = max(_ESTIMATE_DAYS, calendar.settings.loop_flow_days + 1)
+    return daily_partitions(replace(calendar, first_day=calendar.first_day - timedelta(days=read_days)))
+
+
 def asset_definitions(root: Path, calendar: Calendar, caller: Caller, models: str | None = None) -> dg.Definitions:
-    assets = build_assets(root, daily_partitions(calendar), calendar.settings.loop_flow_days, caller.aside is not None)
+    days, measured = daily_partitions(calendar), measured_partitions(calendar)
+    assets = build_assets(root, days, measured, calendar.settings.loop_flow_days, caller.aside is not None)
     stages = [each for each in assets if isinstance(each, dg.AssetsDefinition)]
     return dg.Definitions(
         assets=assets,

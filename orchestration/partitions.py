@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -12,7 +12,7 @@ from assets.deadline import run_time, tomorrow
 from assets.places import own_folder
 from inputs.settings import SETTINGS_FILE, Settings, draft_settings
 
-_MARGIN = timedelta(days=7)  # so that the first day's state estimate has a partition
+_last_good: dict[Path, Settings] = {}  # for when the disk with the kept copy is gone
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,21 @@ def working_settings(root: Path) -> Settings:
 
     A run refuses the faulty file. The schedule and the alerts must go on, or nobody would hear of that.
     """
+    try:
+        return _settings_or_kept(root)
+    except OSError:
+        if root in _last_good:
+            return _last_good[root]
+        raise
+
+
+def _settings_or_kept(root: Path) -> Settings:
     settings, faults = draft_settings(root)
     given, kept = root / SETTINGS_FILE, own_folder(root) / SETTINGS_FILE
     if faults:
-        return draft_settings(kept.parent)[0] if kept.exists() else settings
+        kept_settings, kept_faults = draft_settings(kept.parent)
+        return _last_good.get(root, settings) if kept_faults else kept_settings
+    _last_good[root] = settings
     with suppress(OSError):
         if not kept.exists() or kept.read_bytes() != given.read_bytes():
             kept.parent.mkdir(exist_ok=True)
@@ -41,14 +52,14 @@ def working_settings(root: Path) -> Settings:
 
 
 def read_calendar(root: Path, also: Iterable[date] = ()) -> Calendar:
-    """A calendar that spans today, tomorrow, every day with a folder and the days in `also`."""
+    """A calendar that spans tomorrow, every day with a folder and the days in `also`."""
     settings, now = working_settings(root), datetime.now(UTC)
     zone = ZoneInfo(settings.time_zone)
     today, next_day = now.astimezone(zone).date(), tomorrow(settings, now)
-    days = [today, next_day, *also, *days_with_folders(root)]
+    days = [next_day, *also, *days_with_folders(root)]
     # Far west of the deadline's zone, the day that the schedule prices is still two days off.
     ahead = max(1, (max(days) - today).days, (next_day - run_time(settings, next_day).astimezone(zone).date()).days)
-    return Calendar(min(days) - _MARGIN, ahead, settings)
+    return Calendar(min(days), ahead, settings)
 
 
 def days_with_folders(root: Path) -> list[date]:

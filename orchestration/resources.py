@@ -9,13 +9,16 @@ from typing import Self
 import dagster as dg
 
 from assets.checking import close_checks
+from assets.files import signature
 from assets.io_manager import prune
 from assets.places import day_lock
 from assets.resources import MarketRun
 from orchestration import tags
 from orchestration.alerts import conclude
 from orchestration.partitions import working_settings
-from orchestration.runs import Status, alive, day_of, fail_dead_runs
+from orchestration.runs import Status, alive, day_of, fail_dead_runs, is_automatic, repeated_for
+from publication.errors import StoreError
+from publication.read import publications
 
 
 class SupervisedRun(MarketRun):
@@ -28,19 +31,28 @@ class SupervisedRun(MarketRun):
         day, self.caller.outcome, self.caller.screening = day_of(run), None, None
         if day is None:
             raise dg.Failure("A run prices one day. Choose a partition, or launch a backfill for several.")
+        self.caller.is_automatic = is_automatic(run)
         with alive(instance, self.root, run.run_id):
             if tags.BACKFILL in run.tags and working_settings(self.root).initial_state == "previous_day":
                 self._wait_for(instance, day - timedelta(days=1))
             try:
                 with day_lock(self.root, day, self.progress):
+                    instance.add_run_tags(run.run_id, {tags.INPUTS: self._signature(day)})
                     yield self
             finally:
                 if outcome := self.caller.outcome:
-                    conclude(self.root, day, outcome, run.run_id)
+                    conclude(self.root, day, outcome, run.run_id, repeated_for(run, outcome))
                     instance.add_run_tags(run.run_id, {tags.OUTCOME: outcome.state})
                     if outcome.state != "published":
                         close_checks(instance, run, str(day), outcome.state, outcome.detail)
                 prune(self.root, working_settings(self.root).keep_days)
+
+    def _signature(self, day: date) -> str:
+        try:
+            before = publications(self.root, day - timedelta(days=1))
+            return signature(self.root, day, working_settings(self.root), before[0].revision if before else None)
+        except (StoreError, OSError):  # an asset will meet the same fault, and say what it is
+            return ""
 
     def _wait_for(self, instance: dg.DagsterInstance, day_before: date) -> None:
         """Keeps a backfill in order also on an instance whose queue starts several days at once."""

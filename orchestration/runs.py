@@ -9,6 +9,7 @@ from pathlib import Path
 import dagster as dg
 from filelock import FileLock, Timeout
 
+from assets.outcome import Outcome
 from assets.places import lock_file
 from orchestration import tags
 
@@ -19,6 +20,18 @@ _UNLOCKED_FOR_S = 300  # a live run is without its lock only for moments, at its
 def day_of(run: dg.DagsterRun) -> date | None:
     key = run.tags.get(tags.PARTITION)
     return date.fromisoformat(key) if key else None
+
+
+def is_automatic(run: dg.DagsterRun) -> bool:
+    """Whether no person asked for it. Tags are copied both to Dagster's retry and to a re-execution from the UI."""
+    return tags.DAILY in run.tags and (run.parent_run_id is None or tags.RETRY_NUMBER in run.tags)
+
+
+def repeated_for(run: dg.DagsterRun, outcome: Outcome) -> str | None:
+    """What the tries of a failing day have in common, so that they raise one alert."""
+    if outcome.state != "failed" or not is_automatic(run):
+        return None
+    return f"{day_of(run)} {run.tags[tags.DAILY]} {outcome.detail.partition(':')[0]}"
 
 
 def awaits_retry(run: dg.DagsterRun) -> bool:

@@ -1,10 +1,15 @@
 """The Celery app of a worker: dagster-celery's, on the Redis that DAYAHEAD_REDIS_URL names."""
 
 import os
+import sys
+from pathlib import Path
 
-from orchestration.environment import set_defaults
+from orchestration.environment import MARKET_VARIABLE, set_defaults
+from orchestration.network_disk import lacking_options
 
 set_defaults()
+if (_market := os.environ.get(MARKET_VARIABLE)) and (_lacking := lacking_options(Path(_market))):
+    sys.exit(f"Workers could lose each other's days on {_market}. Mount it with {','.join(_lacking)}.")
 
 import dagster_celery.app  # noqa: E402  (numpy reads the defaults as it loads)
 

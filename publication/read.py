@@ -39,6 +39,7 @@ class Publication:
     file_hashes: dict[str, str]
     warnings: list[str]  # the names of the failed checks
     errors: list[str]
+    details: dict[str, str]  # what each of those found
 
 
 def publications(root: Path, day: date | None = None) -> list[Publication]:
@@ -51,7 +52,8 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
             (p.settings ->> 'initial_state') = 'previous_day'
                 AND began.end_state_hash IS DISTINCT FROM before.end_state_hash AS start_changed,
             coalesce(files.hashes, MAP {}) AS file_hashes,
-            coalesce(failed.warnings, []) AS warnings, coalesce(failed.errors, []) AS errors
+            coalesce(failed.warnings, []) AS warnings, coalesce(failed.errors, []) AS errors,
+            coalesce(failed.details, []) AS found
         FROM standing p
         JOIN stored.publications earliest ON earliest.operating_day = p.operating_day AND earliest.revision = 1
         LEFT JOIN standing before ON before.operating_day = p.operating_day - 1
@@ -63,13 +65,14 @@ def publications(root: Path, day: date | None = None) -> list[Publication]:
         ) files ON files.operating_day = p.operating_day AND files.revision = p.revision
         LEFT JOIN (
             SELECT operating_day, list(name ORDER BY name) FILTER (severity = 'warning') AS warnings,
-                list(name ORDER BY name) FILTER (severity = 'error') AS errors
+                list(name ORDER BY name) FILTER (severity = 'error') AS errors, list([name, detail]) AS details
             FROM main.checks WHERE NOT passed GROUP BY operating_day
         ) failed ON failed.operating_day = p.operating_day
         WHERE $day IS NULL OR p.operating_day = $day
         ORDER BY p.operating_day"""
     with reading(root) as db:
-        return [Publication(**row) for row in rows(db, query, {"day": day})]
+        found = rows(db, query, {"day": day})
+    return [Publication(details=dict(row.pop("found")), **row) for row in found]
 
 
 def published_days(root: Path) -> list[date]:
@@ -81,6 +84,12 @@ def archived_days(root: Path) -> dict[date, str]:
     """The days that were published and then moved away, each with the file that it went to."""
     with reading(root) as db:
         return archives(db)
+
+
+def is_begun(root: Path, before: date) -> bool:
+    """Whether any earlier day has been published."""
+    with reading(root) as db:
+        return any(day < before for day in (*days_in(db), *archives(db)))
 
 
 def changed_files(before: Mapping[str, str], after: Mapping[str, str]) -> dict[str, str]:

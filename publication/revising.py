@@ -11,6 +11,7 @@ from publication.read import Publication
 from publication.store import reading
 from quality.verdict import Verdict
 
+AUTOMATIC_REVISION = "automatic_revision"  # the check that a revision fails if it is held for a person
 _HALF_A_CENT = 0.005
 _WIDER_GAP = 2  # times the standing gap, from which the same warning counts as a new one
 
@@ -33,7 +34,7 @@ def stands(root: Path, standing: Publication, priced: PricedDay, verdict: Verdic
     if provenance.automatic or standing.results_hash == verdict.digest:
         return True
     # A cost is no yardstick if it failed its checks, or if another release's rules gave it.
-    is_comparable = not standing.released and standing.product_version == version("dayahead")
+    is_comparable = set(standing.errors) <= {AUTOMATIC_REVISION} and standing.product_version == version("dayahead")
     return is_comparable and priced.total_cost > standing.total_cost + _HALF_A_CENT
 
 

@@ -67,6 +67,7 @@ NOTICE_CHECKS = {
     "commitment_gap": "The commitment is proven to be within the gap asked for.",
     "declarations_overrule": "No declaration overrules a ramp or a minimum time.",
     "ex_ante_kept": "No hour keeps its ex ante prices in place of ex post ones.",
+    "day_before_missing": "No unpublished day lies between this one and the published days before it.",
     "weights_fallback": "Load weights come from the state estimate of seven days before.",
     "loop_flow_history": "The window of measured loop flows is complete.",
 }

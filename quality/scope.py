@@ -31,6 +31,7 @@ def idle_checks(inputs: DayInputs, priced: PricedDay, recent: Recent) -> dict[st
         ("ex_ante_kept", inputs.resources["sets_price"].all(), "every resource may set the price"),
         ("weights_fallback", not has_load_weights, "no location is weighted by load"),
         ("loop_flow_history", not has_loop_flows, "no loop flow is measured"),
+        ("day_before_missing", settings.initial_state != "previous_day", "the days are independent"),
         ("price_spike", not priced_before, "no recent day is published to compare with"),
         ("weight_jump", not weighted_before, "no recent day has weights to compare with"),
     )

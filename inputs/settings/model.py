@@ -53,6 +53,7 @@ class Settings:
     deadline_margin_s: float = _key(number(0, 86400), 600.0)
     settle_s: float = _key(number(0, 86400), 30.0)
     keep_days: int = _key(number(0, 36500, whole=True), 14)
+    keep_runs_days: int = _key(number(1, 36500, whole=True), 90)
     alert_webhook: str | None = _key(values.web_address, None)
 
     hold_on: tuple[str, ...] = _key(values.names, ())

@@ -1,6 +1,7 @@
 """What a reviewer should be told about a priced day."""
 
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,9 @@ def notices(market: Market, dispatch: Dispatch, pricing: Pricing, priced: Priced
         yield Notice("skipped_contingencies", f"Skipped: {skipped}.")
     if broken := overruled(market.declared_units, dispatch.on, dispatch.schedule.output_mw):
         yield Notice("declarations_overrule", f"Declared limits or commitments overrule {_listed(broken)}.")
+    if market.inputs.lacks_day_before and not market.inputs.resources["initial_from_day"].all():
+        before = market.inputs.day - timedelta(days=1)
+        yield Notice("day_before_missing", f"{before} is not in the database, so units begin as the tables have them.")
     yield from market.weights.notices
     yield from market.unscheduled.notices
 

@@ -29,13 +29,24 @@ def not_ready(root: Path, day: date, settle_s: float) -> str | None:
     given = {*files.standing, *files.daily, *files.doubtful}
     if lacking := [name for name, table in TABLES.items() if table.required and name not in given]:
         return f"days/{day} has no {lacking[0]} table yet."
-    now_s, being_written = _file_system_time_s(root), _open_for_writing()
-    for path, stat in file_stats(root, day, *folder.glob("*"), folder):
-        if now_s - _changed_at_s(stat) < settle_s:
-            return f"{path.name} changed less than {settle_s:g} s ago."
+    if fresh := _fresh_file(root, day, settle_s):
+        return f"{fresh.name} changed less than {settle_s:g} s ago."
+    being_written = _open_for_writing()
+    for path, _ in file_stats(root, day, *folder.glob("*")):
         if str(path.resolve()) in being_written:
             return f"{path.name} is open for writing."
     return None
+
+
+def is_settling(root: Path, day: date, settle_s: float) -> bool:
+    """Whether the day's files are arriving just now."""
+    return (root / "days" / day.isoformat()).is_dir() and _fresh_file(root, day, settle_s) is not None
+
+
+def _fresh_file(root: Path, day: date, settle_s: float) -> Path | None:
+    folder, now_s = root / "days" / day.isoformat(), _file_system_time_s(root)
+    stats = file_stats(root, day, *folder.glob("*"), folder)
+    return next((path for path, stat in stats if now_s - _changed_at_s(stat) < settle_s), None)
 
 
 def _changed_at_s(stat: os.stat_result) -> float:

@@ -1,46 +1,40 @@
-"""A sensor that says when tomorrow is missing, and when a run has died for good."""
+"""A sensor that says when a day is missing, and when a run has died for good."""
 
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import dagster as dg
 
-from assets.deadline import deadline, local_text, tomorrow
-from assets.outcome import Outcome, bad_outcomes
+from assets.outcome import Outcome
 from assets.publishing import DEADLINE_MET
 from assets.resources import MarketFolder
 from orchestration import tags
-from orchestration.alerts import conclude, deliver_waiting, raise_alert
-from orchestration.automation.arrival import not_ready
-from orchestration.partitions import working_settings
-from orchestration.runs import Status, awaits_retry, day_of, fail_dead_runs
-from publication.read import published_days
+from orchestration.alerts import conclude
+from orchestration.automation.overdue import keep_watch
+from orchestration.runs import Status, awaits_retry, day_of, fail_dead_runs, repeated_for
 
 
 @dg.sensor(minimum_interval_seconds=10, default_status=dg.DefaultSensorStatus.RUNNING)
 def deadline_watch(context: dg.SensorEvaluationContext, market: MarketFolder) -> dg.SensorResult:
-    """Fail the check deadline_met and raise an alert when tomorrow is missing after publish_by."""
+    """Fail the check deadline_met and raise an alert for each day that is missing after its publish_by."""
+    missing = keep_watch(market.root, datetime.now(UTC))
     fail_dead_runs(context.instance, market.root)
     _conclude_dead_runs(context.instance, market.root)
-    deliver_waiting(market.root)
-    settings, now = working_settings(market.root), datetime.now(UTC)
-    day = tomorrow(settings, now)
-    due = deadline(settings, day)
-    if now <= due or context.cursor == str(day) or day in published_days(market.root):
+    failed: list = [
+        dg.AssetCheckEvaluation(
+            asset_key=dg.AssetKey("publication"),
+            check_name=DEADLINE_MET.name,
+            passed=False,
+            severity=dg.AssetCheckSeverity.ERROR,
+            description=detail,
+            partition=str(day),
+        )
+        for day, detail in missing.items()
+        if str(day) not in (context.cursor or "").split()
+    ]
+    if not failed:
         return dg.SensorResult(skip_reason="Nothing new is missing.")
-    outcome = bad_outcomes(market.root).get(day)
-    cause = not_ready(market.root, day, settings.settle_s) or (f"Its last run: {outcome.state}." if outcome else "")
-    detail = f"{day} is not published, and was due by {local_text(settings, due)}. {cause}".strip()
-    raise_alert(market.root, day, "missing", detail)
-    failed = dg.AssetCheckEvaluation(
-        asset_key=dg.AssetKey("publication"),
-        check_name=DEADLINE_MET.name,
-        passed=False,
-        severity=dg.AssetCheckSeverity.ERROR,
-        description=detail,
-        partition=str(day),
-    )
-    return dg.SensorResult(asset_events=[failed], cursor=str(day))
+    return dg.SensorResult(asset_events=failed, cursor=" ".join(map(str, missing)))
 
 
 def _conclude_dead_runs(instance: dg.DagsterInstance, root: Path) -> None:
@@ -53,4 +47,5 @@ def _conclude_dead_runs(instance: dg.DagsterInstance, root: Path) -> None:
         instance.add_run_tags(run.run_id, {tags.OUTCOME: "failed"})
         latest = instance.get_runs(dg.RunsFilter(tags={tags.PARTITION: str(day)}), limit=1)[0]
         if latest.run_id == run.run_id:
-            conclude(root, day, Outcome("failed", "The run ended without a result. The UI has its log."), run.run_id)
+            died = Outcome("failed", "The run ended without a result. The UI has its log.")
+            conclude(root, day, died, run.run_id, repeated_for(run, died))

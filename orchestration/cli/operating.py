@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from assets.outcome import Outcome, record
+from assets.outcome import Outcome
 from assets.places import day_lock, held_root, lock_file
 from inputs.errors import Fault, InputError
 from inputs.settings import read_settings
@@ -48,6 +48,7 @@ def run(args: Namespace) -> int:
 )
 def release(args: Namespace) -> None:
     """Publish a day that a failed check is holding. The reason and the failed checks go on record."""
+    from orchestration.alerts import conclude
     from publication.release import release
     from publication.store import database_path
 
@@ -60,16 +61,17 @@ def release(args: Namespace) -> None:
             raise arguments.not_held("--day", day)
         revision = release(args.dir, held, day, args.reason)
         shutil.rmtree(held, ignore_errors=True)
-        record(args.dir, day, Outcome("published", ""))
+        conclude(args.dir, day, Outcome("published", "", is_new_revision=True))
     print(f"{day} released as revision {revision}.")
 
 
-@command("one line a day: published or held, revision, on time, warnings", DIR)
+@command("one line a day: running, published or held, revision, on time, warnings", DIR)
 def status(args: Namespace) -> None:
     """List every day that has inputs or results, and tomorrow."""
-    from orchestration.cli.status import status_lines
+    from orchestration.cli.status import status_lines, status_notes
 
-    print(*status_lines(args.dir, datetime.now(UTC)), sep="\n")
+    print(*status_lines(args.dir, datetime.now(UTC)), sep="\n", flush=True)
+    sys.stderr.writelines(f"{note}\n" for note in status_notes(args.dir))
 
 
 @command(
@@ -79,10 +81,12 @@ def status(args: Namespace) -> None:
 )
 def ui(args: Namespace) -> int:
     """Start the Dagster UI and daemon on loopback, with the schedule on. Ctrl-C stops them."""
+    from orchestration.cli.run.console import look_at_folder
     from orchestration.server.front import Front
 
     root = args.dir.resolve()
     read_settings(args.dir)
+    look_at_folder(root)
     try:
         with (
             FileLock(lock_file(root, "ui"), timeout=0),

@@ -8,13 +8,15 @@ from pathlib import Path
 from assets.deadline import deadline, local_text, tomorrow
 from assets.files import sha256
 from assets.outcome import Outcome, bad_outcomes
-from assets.places import held_root
+from assets.places import held_root, is_running
 from inputs.folder import input_files_by_day
 from inputs.layout import label
 from inputs.settings import Settings, read_settings
 from inputs.spelling import listed
+from orchestration.alerts import outbox
 from orchestration.partitions import days_with_folders
 from publication.read import Publication, archived_days, changed_files, publications
+from publication.store import database_path, versions
 
 
 def status_lines(root: Path, now: datetime) -> Iterator[str]:
@@ -26,7 +28,9 @@ def status_lines(root: Path, now: datetime) -> Iterator[str]:
         parts = [f"archived in {archived[day]}"] if day in archived else []
         if day in published:
             parts += _published(published[day], root, files[day], hashed)
-        if held_root(root, day).is_dir():
+        if is_running(root, day):
+            parts.append("a rerun is running" if day in published else "running")
+        elif held_root(root, day).is_dir():
             parts.append(_held(publications(held_root(root, day), day), day in published))
         elif day in outcomes and outcomes[day].state != "held":
             parts.append(_ended_badly(outcomes[day], day in published))
@@ -35,6 +39,15 @@ def status_lines(root: Path, now: datetime) -> Iterator[str]:
         if day not in ready and day not in published and day not in archived:
             parts.append("no inputs yet")
         yield f"{day}  " + ("; ".join(parts) or "not run")
+
+
+def status_notes(root: Path) -> Iterator[str]:
+    """What an operator should know that belongs to no one day."""
+    yield from versions.kept(database_path(root)).values()
+    for state, words in ("waiting", "still to be delivered"), ("abandoned", "given up"):
+        if tried := [entry for entry in outbox.entries(root, state) if entry.delivery.cause]:
+            last = tried[-1]
+            yield f"Alerts {words}: {len(tried)}. The last, in {last.path.parent}, met with: {last.delivery.cause}."
 
 
 def _published(record: Publication, root: Path, files: list[Path], hashed: Callable[[Path], str]) -> Iterator[str]:

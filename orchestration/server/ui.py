@@ -6,24 +6,29 @@ import os
 import threading
 import time
 from contextlib import ExitStack, closing
+from datetime import UTC, datetime
 from http.client import HTTPConnection
 from pathlib import Path
 from typing import NoReturn
 
 from assets.places import own_folder
+from orchestration.automation.overdue import keep_watch
 from orchestration.environment import MARKET_VARIABLE
-from orchestration.instance import dagster_home, open_instance
+from orchestration.home import dagster_home
+from orchestration.instance import open_instance
 from orchestration.partitions import read_calendar
 from orchestration.server.children import Child, free_port
 from orchestration.server.front import Front
 
 _LOCATION = "dayahead"
 _LOOK_EVERY_S = 3.0
+_WATCH_EVERY_S = 60.0
 _LOADED = "{ workspaceOrError { ... on Workspace { locationEntries { locationOrLoadError { __typename } } } } }"
 _RELOAD = f'mutation {{ reloadRepositoryLocation(repositoryLocationName: "{_LOCATION}") {{ __typename }} }}'
 
 
 def serve(root: Path, front: Front) -> NoReturn:
+    threading.Thread(target=_watch, args=(root,), daemon=True).start()
     open_instance(root).dispose()  # so that the three do not race to create it
     os.environ.update({"DAGSTER_HOME": str(dagster_home(root)), MARKET_VARIABLE: str(root)})
     code_port, workspace, loaded = free_port(), own_folder(root) / "workspace.yaml", read_calendar(root)
@@ -54,6 +59,16 @@ def serve(root: Path, front: Front) -> NoReturn:
                     loaded = calendar
             except Exception as error:  # a full disk or a lost mount may pass, and the watch must outlast it
                 logging.getLogger("dayahead").warning("The market folder or Dagster could not be looked at: %s", error)
+
+
+def _watch(root: Path) -> NoReturn:
+    """What the sensor deadline_watch does, for when a full disk or a damaged instance has stopped the daemon."""
+    while True:
+        time.sleep(_WATCH_EVERY_S)
+        try:
+            keep_watch(root, datetime.now(UTC))
+        except Exception as error:
+            logging.getLogger("dayahead").warning("The deadline could not be watched: %s", error)
 
 
 def _graphql(front: Front, query: str) -> str:

@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from publication.errors import StoreError
 from publication.store import migration
-from publication.store.connection import attach, refusal
+from publication.store.connection import attach, refusal, writing
 from publication.store.files import copy_whole, hidden, log_of, remove_hidden, stamp
 
 # Why a file, by its path, stamp and size, does not open. Else each look by a sensor would copy it again to find out.
@@ -76,7 +76,7 @@ def _from_snapshot(path: Path, stack: ExitStack) -> DuckDBPyConnection:
 
 def _upgraded_copy(path: Path, copy: Path) -> Path:
     copy_whole(path, copy)
-    with attach(copy, write=True) as db:
+    with writing(copy) as db:
         migration.upgrade(db, path)
         db.execute("CHECKPOINT market")
     shutil.copymode(path, copy)

@@ -1,6 +1,10 @@
 """Opening a DuckDB file so that its path means what is on disk now, in a format that older DuckDB reads."""
 
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 from duckdb import DuckDBPyConnection
@@ -29,6 +33,27 @@ def attach(path: Path, *, write: bool = False) -> DuckDBPyConnection:
         db.close()
         raise
     return db
+
+
+def is_writable_in_place(path: Path) -> bool:
+    """DuckDB takes a question mark for the start of a URL's query, and then cannot make the file's log."""
+    return "?" not in str(path.resolve())
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[DuckDBPyConnection]:
+    """A connection that can write to a file that nobody else has open, whatever its path."""
+    if is_writable_in_place(path):
+        with attach(path, write=True) as db:
+            yield db
+        return
+    with TemporaryDirectory(prefix="dayahead-") as folder:
+        copy = Path(folder) / "draft.duckdb"
+        if path.exists():
+            shutil.copyfile(path, copy)
+        with attach(copy, write=True) as db:
+            yield db
+        shutil.copyfile(copy, path)
 
 
 def refusal(path: Path) -> str:

@@ -17,7 +17,7 @@ from filelock import FileLock
 
 from publication.errors import StoreError
 from publication.store import versions
-from publication.store.connection import attach, literal
+from publication.store.connection import attach, is_writable_in_place, literal, writing
 from publication.store.files import copy_whole, hidden, hidden_files, log_of, own_name, remove_hidden, stamp
 
 SPARE_FROM_BYTES = 128 * 2**20  # below this a copy is quick, and a second file is only clutter
@@ -47,9 +47,10 @@ def replacing(path: Path, catch_up: CatchUp | None = None, *, compact: bool = Fa
     `compact` gives back the space of deleted rows.
     """
     name, draft = own_name(path), hidden(path, "draft")
+    catch_up = catch_up if is_writable_in_place(name) else None
     try:
         drafted_from = _make_draft(name, draft, catch_up) if name.exists() else None
-        with attach(draft, write=True) as db:
+        with writing(draft) as db:
             db.begin()
             yield db
             db.commit()
@@ -94,7 +95,7 @@ def _make_draft(name: Path, draft: Path, catch_up: CatchUp | None) -> int:
 def _compact(draft: Path, fresh: Path) -> None:
     """DuckDB shrinks a file only by copying it. If it cannot copy something of the user's, later days use the space."""
     with suppress(duckdb.CatalogException, duckdb.BinderException, duckdb.ConstraintException):
-        with attach(fresh, write=True) as db:
+        with writing(fresh) as db:
             db.execute(f"ATTACH {literal(draft)} AS draft (TYPE duckdb, READ_ONLY)")
             db.execute("COPY FROM DATABASE draft TO market; CHECKPOINT market")
         fresh.replace(draft)

@@ -8,9 +8,9 @@ import sys
 import threading
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from tests.support import copy_case, write
@@ -108,20 +108,26 @@ def set_clock(now):
 
 
 @contextmanager
-def webhook():
-    """Its address, and the list that the alerts arrive in."""
+def webhook(answer=lambda request, alert: None):
+    """Its address, and the list of the alerts that it takes. `answer` may refuse one with a status and headers."""
     received = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204)
-            self.end_headers()
+            alert = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            status, headers = answer(self, alert) or (204, {})
+            if status == 204:
+                received.append(alert)
+            with suppress(ConnectionError):
+                self.send_response(status)
+                for name, value in headers.items():
+                    self.send_header(name, value)
+                self.end_headers()
 
         def log_message(self, *_):
             pass
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/alerts", received
         server.shutdown()

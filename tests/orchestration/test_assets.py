@@ -12,7 +12,7 @@ import pytest
 from assets.places import work_folder
 from assets.resources import Caller
 from orchestration.automation.measurements import measurements_sensor
-from orchestration.job import JOB, asset_definitions, daily_partitions
+from orchestration.job import JOB, asset_definitions, measured_partitions
 from orchestration.partitions import read_calendar
 from publication.read import published_days
 from tests.orchestration.rig import FIRST, small_market
@@ -90,7 +90,7 @@ def test_a_pickle_that_someone_else_wrote_is_not_loaded(tmp_path):
 
 def test_a_state_estimate_is_observed_when_it_arrives_and_when_it_changes(tmp_path):
     root, week_before = small_market(tmp_path, [FIRST]), str(FIRST - timedelta(7))
-    sensor, cursor = measurements_sensor(root, daily_partitions(read_calendar(root))), None
+    sensor, cursor = measurements_sensor(root, measured_partitions(read_calendar(root))), None
 
     def observed():
         nonlocal cursor

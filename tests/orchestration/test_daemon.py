@@ -1,11 +1,10 @@
-"""The schedule, the sensor and the deadline, with a real daemon on a set clock."""
+"""The schedule, the sensors and the deadline, with a real daemon on a set clock."""
 
-from datetime import UTC, datetime, timedelta
-
-import pytest
+from datetime import timedelta
 
 from publication.read import publications
-from tests.orchestration.rig import add_day, graphql, runs, set_clock, small_market, ui, wait_for, webhook
+from tests.orchestration.rig import WEEK, add_day, graphql, runs, set_clock, small_market, ui, wait_for, webhook
+from tests.orchestration.stand_in import eve
 
 SCHEDULE = """{ scheduleOrError(scheduleSelector: {
     repositoryName: "__repository__", repositoryLocationName: "dayahead", scheduleName: "price_tomorrow"
@@ -14,40 +13,47 @@ CHECKS = """{ assetCheckExecutions(assetKey: {path: ["publication"]}, checkName:
     status evaluation { description } } }"""
 
 
-# 10:30 in New York on an ordinary day, and on the days on which its clocks change.
-@pytest.mark.parametrize("run_at", ["2026-07-14T14:30Z", "2026-03-08T14:30Z", "2026-11-01T15:30Z"])
-def test_the_schedule_prices_tomorrow_and_the_sensor_a_day_that_missed_its_deadline(tmp_path, run_at):
-    run_at = datetime.fromisoformat(run_at)
-    first, second = (run_at.date() + timedelta(days) for days in (1, 2))
+def test_the_schedule_prices_tomorrow_and_after_an_outage_the_sensor_prices_what_is_owed(tmp_path):
+    root, (first, second, third) = tmp_path / "Market [prod]? 50%41", WEEK[:3]
+    run_at, state = eve(first, "10:30"), {"XDG_STATE_HOME": str(tmp_path / "state")}
     with webhook() as (address, alerts):
-        small_market(tmp_path, [first], settle_s=2, alert_webhook=address)
-        with ui(tmp_path, set_clock(run_at - timedelta(seconds=25))) as server:
+
+        def told(event):
+            return [alert for alert in alerts if alert["event"] == event]
+
+        small_market(root, [first], settle_s=2, alert_webhook=address)
+        with ui(root, state | set_clock(run_at - timedelta(seconds=25))) as server:
             # On a slow machine the daemon may be up only after run_at, and then the sensor stands in.
-            [record] = wait_for(lambda: publications(tmp_path), "the daily run")
+            [record] = wait_for(lambda: publications(root), "the daily run")
+            wait_for(lambda: runs(server)[0]["status"] == "SUCCESS", "its end")
             [run] = runs(server)
             schedule = graphql(server, SCHEDULE)["scheduleOrError"]
         assert (record.operating_day, record.on_time, alerts) == (first, True, [])
         assert record.published_at > run_at and record.deadline == run_at + timedelta(hours=3)
         assert int(run["dagster/priority"]) > 0
+        assert run["dagster/retry_strategy"] == "ALL_STEPS", "the product's settings did not reach Dagster"
         assert schedule["futureTicks"]["results"][0]["timestamp"] == (run_at + timedelta(days=1)).timestamp()
         assert run.get("dagster/schedule_name") == "price_tomorrow" or schedule["scheduleState"]["ticks"] == []
 
-        due = (run_at + timedelta(days=1, hours=3)).astimezone(UTC)
-        add_day(tmp_path, second)
-        copying = (tmp_path / "days" / str(second) / "bids.csv").open("w")
+        # Two days later, the first day's files have changed, the second's are waiting, and the third's are coming.
+        for day in first, second, third:
+            add_day(root, day)
+        copying = (root / "days" / str(third) / "bids.csv").open("w")
         copying.write("bid,sink,mw,price\nSmelter,2,1")
         copying.flush()
-        with copying, ui(tmp_path, set_clock(due)) as server:
-            [alert] = wait_for(lambda: alerts, "the alert")
-            assert (alert["event"], alert["operating_day"]) == ("missing", str(second))
-            assert "bids.csv is open for writing" in alert["detail"] and len(runs(server)) == 1
-            check = wait_for(
+        with copying, ui(root, state | set_clock(eve(third, "13:30"))) as server:
+            wait_for(lambda: told("late") and len(told("missing")) == 2, "the missed day")
+            assert [alert["operating_day"] for alert in told("missing")] == [str(second), str(third)]
+            assert "bids.csv is open for writing" in told("missing")[1]["detail"] and len(runs(server)) == 2
+            failed = wait_for(
                 lambda: [c for c in graphql(server, CHECKS)["assetCheckExecutions"] if c["status"] == "FAILED"],
                 "the check",
             )
-            assert f"{second} is not published" in check[0]["evaluation"]["description"]
+            assert any(f"{third} is not published" in check["evaluation"]["description"] for check in failed)
             copying.write("0,500\n")
             copying.close()
-            wait_for(lambda: len(alerts) == 2, "the late run")
-            assert runs(server)[1]["dagster/sensor_name"] == "late_inputs"
-        assert alerts[1]["event"] == "late" and not publications(tmp_path, second)[0].on_time
+            wait_for(lambda: len(told("late")) == 2, "the late run")
+            asked = [(run["dagster/partition"], run["dagster/sensor_name"]) for run in runs(server)[1:]]
+        assert asked == [(str(second), "late_inputs"), (str(third), "late_inputs")]
+        found = [(each.revision, each.on_time, each.previous_revision) for each in publications(root)]
+        assert found == [(1, True, None), (1, False, 1), (1, False, 1)]

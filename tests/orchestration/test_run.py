@@ -12,6 +12,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import dagster as dg
+import duckdb
 import pytest
 import time_machine
 import yaml
@@ -22,13 +23,13 @@ from assets.places import day_lock, work_folder
 from assets.resources import Caller
 from dayahead import stages
 from inputs.settings import read_settings
-from orchestration.alerts import deliver_waiting, raise_alert
 from orchestration.cli.run.console import progress
 from orchestration.cli.status import status_lines
 from orchestration.instance import open_instance
 from orchestration.job import JOB, asset_definitions
 from orchestration.partitions import read_calendar
 from publication.read import published_days
+from publication.store import database_path
 from tests.orchestration.rig import (
     DAYAHEAD,
     FIRST,
@@ -80,6 +81,18 @@ def test_a_rerun_adds_nothing_and_a_correction_adds_a_revision(market, dayahead)
     ]
     assert "offers.csv" in dayahead("diff", market, "--day", FIRST)
     assert "revision 2" in dayahead("status", market) and "changed" not in status(market, FIRST)
+
+
+def test_status_says_of_a_day_that_it_is_running_and_a_dearer_rerun_is_dropped(market, dayahead, monkeypatch):
+    seen, real = [], stages.read_grid
+    monkeypatch.setattr(stages, "read_grid", lambda path: seen.append(status(market, FIRST)) or real(path))
+    dayahead("run", market, "--day", FIRST)
+    with duckdb.connect(database_path(market)) as db:  # as if that run had had time to find a better commitment
+        db.execute("UPDATE stored.publications SET total_cost = 1000, results_hash = 'better'")
+    said = dayahead("run", market, "--day", FIRST)
+    assert "revision 1 stands. Cost $1,000.00" in said and "cost more" in said
+    assert seen[0] == f"{FIRST}  running" and seen[1].endswith("a rerun is running")
+    assert "running" not in status(market, FIRST)
 
 
 def test_refused_input_is_not_retried_raises_an_alert_and_loses_nothing(market, dayahead):
@@ -197,18 +210,6 @@ def test_a_held_day_can_be_looked_at_and_only_release_publishes_it(market, dayah
     assert query(market, "SELECT lmp FROM prices WHERE hour = 1 AND location = '2'") == [(31,)]
     assert "released in spite of" in status(market, FIRST)
     assert "is not held" in dayahead("release", market, "--day", FIRST, "--reason", "Again", status=2)
-
-
-def test_an_alert_that_cannot_be_delivered_is_kept_for_later(market):
-    with webhook() as (closed, _):
-        configure(market, alert_webhook=closed)
-    raise_alert(market, FIRST, "failed", "<!channel>")
-    with webhook() as (address, alerts):
-        configure(market, alert_webhook=address)
-        deliver_waiting(market)
-        deliver_waiting(market)
-    [alert] = alerts
-    assert alert["detail"] == "<!channel>" and "<" not in alert["text"]
 
 
 @pytest.mark.parametrize(

@@ -34,10 +34,10 @@ def test_the_same_inputs_replace_a_revision_only_with_a_cheaper_one_that_a_perso
     assert query(tmp_path, "SELECT total_cost FROM publications ORDER BY revision") == [(1001,), (1000,)]
 
 
-@pytest.mark.parametrize("standing", ["released = true", "product_version = '0.0.1'"])
+@pytest.mark.parametrize("standing", ["checks SET passed = false", "publications SET product_version = '0.0.1'"])
 def test_a_cost_that_failed_its_checks_or_follows_older_rules_does_not_bar_a_correction(tmp_path, standing):
     publish_day(tmp_path, *made_up_day())
-    change(tmp_path, f"UPDATE stored.publications SET {standing}")
+    change(tmp_path, f"UPDATE stored.{standing}")
     assert publish_day(tmp_path, *made_up_day(seed=1), files=SAME).changed
 
 

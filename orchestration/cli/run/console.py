@@ -6,8 +6,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
+from pathlib import Path
 
 from assets.outcome import Outcome
+from orchestration.home import dagster_home
+from orchestration.network_disk import network_warning
 
 _LOG_EVERY_S = 5.0
 
@@ -49,6 +52,13 @@ def _lines(label: str) -> Callable[[str, float], None]:
                 print(f"{label} [{now_s - started_s:.0f} s] {line}", file=sys.stderr, flush=True)
 
     return show
+
+
+def look_at_folder(root: Path) -> None:
+    """Refuse a folder for which Dagster has no home, and warn of a network file system."""
+    dagster_home(root)
+    if warning := network_warning(root):
+        print(warning, file=sys.stderr, flush=True)
 
 
 def print_outcome(day: date, outcome: Outcome) -> None:

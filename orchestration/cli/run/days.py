@@ -12,7 +12,7 @@ from assets.outcome import Outcome
 from inputs.settings import read_settings
 from orchestration.alerts import conclude
 from orchestration.cli.arguments import DONE, FAILED, HELD, REFUSED
-from orchestration.cli.run.console import print_outcome, progress
+from orchestration.cli.run.console import look_at_folder, print_outcome, progress
 from orchestration.cli.run.processes import checker, child
 from orchestration.environment import cores
 
@@ -26,6 +26,7 @@ def price_days(
 ) -> int:
     """Price and publish the days, print how each ended, and return the exit status. A bad day stops no other."""
     jobs = min(len(days), jobs or cores()) if read_settings(root).initial_state == "inputs" else 1
+    look_at_folder(root)
     price = partial(_price, root=root.absolute(), reason=reason, models=models, bar=jobs == 1)
     states: Counter[str] = Counter()
     try:

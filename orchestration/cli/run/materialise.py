@@ -1,6 +1,7 @@
 """Materialise a day's assets in this process, with no server, and record the run where the UI shows it."""
 
 import os
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -11,10 +12,13 @@ from assets.publishing import REASON_TAG
 from assets.resources import Caller
 from orchestration import tags
 from orchestration.alerts import conclude
+from orchestration.history import prune_runs
 from orchestration.instance import open_instance, quick_sqlite
 from orchestration.job import JOB, asset_definitions
 from orchestration.partitions import read_calendar
 from orchestration.runs import fail_dead_runs
+
+_PRUNED_A_RUN = 3  # more than are added, for a market that has no daemon
 
 
 def materialise(root: Path, day: date, caller: Caller, reason: str | None, models: str | None) -> Outcome:
@@ -23,6 +27,8 @@ def materialise(root: Path, day: date, caller: Caller, reason: str | None, model
         job = asset_definitions(root, read_calendar(root, [day]), caller, models).resolve_job_def(JOB)
         with quick_sqlite(), open_instance(root) as instance:
             fail_dead_runs(instance, root)
+            with suppress(Exception):  # old runs that will not go must not cost a day
+                prune_runs(instance, root, _PRUNED_A_RUN)
             job.execute_in_process(
                 partition_key=day.isoformat(),
                 instance=instance,
