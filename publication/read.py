@@ -40,6 +40,7 @@ class Publication:
     file_hashes: dict[str, str]
     warnings: list[str]  # the names of the failed checks
     errors: list[str]
+    details: dict[str, str]  # what each of those found
     day_ahead_revision: int | None  # against which a real-time day is settled
 
 
@@ -54,7 +55,7 @@ def publications(root: Path, day: date | None = None, real_time: bool = False) -
                 AND began.end_state_hash IS DISTINCT FROM before.end_state_hash AS start_changed,
             coalesce(files.hashes, MAP {}) AS file_hashes,
             coalesce(failed.warnings, []) AS warnings, coalesce(failed.errors, []) AS errors,
-            DAY_AHEAD_REVISION AS day_ahead_revision
+            coalesce(failed.details, []) AS found, DAY_AHEAD_REVISION AS day_ahead_revision
         FROM standing p
         JOIN stored.publications earliest ON earliest.operating_day = p.operating_day AND earliest.revision = 1
         LEFT JOIN standing before ON before.operating_day = p.operating_day - 1
@@ -66,13 +67,14 @@ def publications(root: Path, day: date | None = None, real_time: bool = False) -
         ) files ON files.operating_day = p.operating_day AND files.revision = p.revision
         LEFT JOIN (
             SELECT operating_day, list(name ORDER BY name) FILTER (severity = 'warning') AS warnings,
-                list(name ORDER BY name) FILTER (severity = 'error') AS errors
+                list(name ORDER BY name) FILTER (severity = 'error') AS errors, list([name, detail]) AS details
             FROM main.checks WHERE NOT passed GROUP BY operating_day
         ) failed ON failed.operating_day = p.operating_day
         WHERE $day IS NULL OR p.operating_day = $day
         ORDER BY p.operating_day""".replace("DAY_AHEAD_REVISION", "p.day_ahead_revision" if real_time else "NULL")
     with reading(root, real_time) as db:
-        return [Publication(**row) for row in rows(db, query, {"day": day})]
+        found = rows(db, query, {"day": day})
+    return [Publication(details=dict(row.pop("found")), **row) for row in found]
 
 
 def published_days(root: Path, real_time: bool = False) -> list[date]:
@@ -84,6 +86,12 @@ def archived_days(root: Path) -> dict[date, str]:
     """The days that were published and then moved away, each with the file that it went to."""
     with reading(root) as db:
         return archives(db)
+
+
+def is_begun(root: Path, before: date) -> bool:
+    """Whether any earlier day has been published."""
+    with reading(root) as db:
+        return any(day < before for day in (*days_in(db), *archives(db)))
 
 
 def changed_files(before: Mapping[str, str], after: Mapping[str, str]) -> dict[str, str]:
