@@ -22,6 +22,11 @@ def deadline(settings: Settings, day: date) -> datetime:
     return _on_the_day_before(settings, day, settings.publish_by)
 
 
+def real_time_deadline(settings: Settings, day: date) -> datetime:
+    """`publish_by` on the day after."""
+    return deadline(settings, day + timedelta(days=2))
+
+
 def is_over(settings: Settings, day: date, now: datetime) -> bool:
     return day < now.astimezone(ZoneInfo(settings.time_zone)).date()
 

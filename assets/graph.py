@@ -8,6 +8,7 @@ import dagster as dg
 from assets import clearing, reading
 from assets.checking import READABLE, checked_asset
 from assets.publishing import posting_assets
+from assets.real_time import real_time_assets
 from assets.screening import screening_assets
 from assets.sources import days_before, source_assets
 
@@ -18,6 +19,7 @@ def build_assets(
     measured: dg.PartitionsDefinition,
     loop_flow_days: int,
     checks_aside: bool = False,
+    real_time_days: dg.PartitionsDefinition | None = None,
 ) -> list:
     window = days_before("loop_flows", loop_flow_days + 1, 2)
 
@@ -35,4 +37,5 @@ def build_assets(
             *screening_assets(days, checks_aside),
             *dg.map_asset_specs(for_this_market, stages),
             *posting_assets(days),
+            *(real_time_assets(real_time_days) if real_time_days else ()),
         ]

@@ -9,9 +9,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 
-def held_root(root: Path, day: date) -> Path:
+def run_name(day: date, real_time: bool = False) -> str:
+    """What names the lock, the outcome and the held results of one market's day."""
+    return f"{day}-real-time" if real_time else day.isoformat()
+
+
+def held_root(root: Path, day: date, real_time: bool = False) -> Path:
     """A held day's folder. It is laid out as a market folder, so every reader of published prices reads it too."""
-    return root / "held" / day.isoformat()
+    return root / "held" / run_name(day, real_time)
 
 
 def own_folder(root: Path) -> Path:
@@ -47,9 +52,9 @@ def is_running(root: Path, name: object) -> bool:
 
 
 @contextmanager
-def day_lock(root: Path, day: date, progress: Callable[[str], None]) -> Iterator[None]:
-    """Runs of one day take turns, so that the one with the newer inputs publishes last."""
-    lock = FileLock(lock_file(root, day))
+def day_lock(root: Path, day: date, progress: Callable[[str], None], real_time: bool = False) -> Iterator[None]:
+    """Runs of one day and market take turns, so that the one with the newer inputs publishes last."""
+    lock = FileLock(lock_file(root, run_name(day, real_time)))
     with ExitStack() as stack:
         try:
             stack.enter_context(lock.acquire(timeout=0))

@@ -14,7 +14,7 @@ import dagster as dg
 import numpy as np
 
 from assets.outcome import Outcome
-from dayahead.refusals import with_every_fault
+from dayahead import real_time, refusals
 from inputs.errors import InputError
 from publication.errors import NotChecked, StoreError
 from quality.checks import check_day
@@ -24,7 +24,8 @@ from quality.verdict import Check, Verdict
 RETRY_WAITS_S = (1, 5)
 _LOG_EVERY_S = 5.0
 _SEVERITIES = {"error": dg.AssetCheckSeverity.ERROR, "warning": dg.AssetCheckSeverity.WARN}
-_STAGES: set[str] = set()
+REAL_TIME_PREFIX = "rt_"  # of the names of that market's assets
+_STAGES: dict[bool, set[str]] = {False: set(), True: set()}  # day-ahead, and real time
 
 
 class StillChanging(Exception):
@@ -41,6 +42,7 @@ class Caller:
 
     show: Callable[[str, float], None] = lambda line, share_done: None
     check_day: Callable[..., Verdict] = check_day  # perhaps in another process
+    real_time: bool = False  # which market the run prices
     is_automatic: bool = False  # no person asked for the run
     outcome: Outcome | None = None  # set by the asset at which the run ends
     aside: Callable[..., Future] | None = None  # starts a function in that other process
@@ -73,7 +75,7 @@ class MarketRun(MarketFolder):
         return Path(self.model_folder) / f"{day}-{program}.lp" if self.model_folder else None
 
     def progress(self, line: str) -> None:
-        self.caller.show(line, self._stages_done / len(_STAGES))
+        self.caller.show(line, self._stages_done / len(_STAGES[self.caller.real_time]))
         if time.monotonic() - self._logged_at_s >= _LOG_EVERY_S:
             self._logged_at_s = time.monotonic()
             dg.get_dagster_logger().info(line)
@@ -85,12 +87,14 @@ def stage(function: Callable[..., dg.MaterializeResult]) -> Callable[..., dg.Mat
     Dagster's own RetryPolicy would also retry refused input, a bug and Ctrl-C.
     """
     name = function.__name__
-    _STAGES.add(name)
+    is_real_time = name.startswith(REAL_TIME_PREFIX)
+    with_every_fault = real_time.with_every_fault if is_real_time else refusals.with_every_fault
+    _STAGES[is_real_time].add(name)
 
     @wraps(function)
     def staged(*context: dg.AssetExecutionContext, run: MarketRun, **upstream: object) -> dg.MaterializeResult:
         started_s, current = time.monotonic(), dg.AssetExecutionContext.get()
-        run.progress(name.replace("_", " "))
+        run.progress(name.removeprefix(REAL_TIME_PREFIX).replace("_", " "))
         try:
             made = function(*context, run=run, **upstream)
         except InputError as error:
@@ -118,7 +122,9 @@ def stage(function: Callable[..., dg.MaterializeResult]) -> Callable[..., dg.Mat
     return staged
 
 
-def materialised(value: object, metadata: Mapping[str, Any], checks: Iterable[Check] = ()) -> dg.MaterializeResult:
+def materialised(
+    value: object, metadata: Mapping[str, Any], checks: Iterable[Check] = (), version: dg.DataVersion | None = None
+) -> dg.MaterializeResult:
     """An asset's value, what the UI shows of it, and the results of its checks."""
     results = [
         dg.AssetCheckResult(
@@ -131,7 +137,7 @@ def materialised(value: object, metadata: Mapping[str, Any], checks: Iterable[Ch
         if check.passed is not None
     ]
     shown = {key: _as_metadata(each) for key, each in metadata.items()}
-    return dg.MaterializeResult(value=value, metadata=shown, check_results=results)
+    return dg.MaterializeResult(value=value, metadata=shown, check_results=results, data_version=version)
 
 
 def _as_metadata(value: Any) -> Any:

@@ -30,7 +30,7 @@ run_coordinator:
     dequeue_interval_seconds: 2
     max_concurrent_runs: 3 # the limit below, and one for the daily run
     tag_concurrency_limits:
-      - key: dagster/backfill
+      - key: dayahead/background # backfills and real-time runs
         limit: 2 # keep it under the number of worker slots, so that the daily run never waits
       - key: dayahead/turn
         value: waiting

@@ -3,6 +3,7 @@
 from dagster import DagsterRun, QueuedRunCoordinator, SubmitRunContext
 
 from orchestration import tags
+from orchestration.runs import is_real_time
 
 
 class MarketRunCoordinator(QueuedRunCoordinator):
@@ -16,5 +17,7 @@ class MarketRunCoordinator(QueuedRunCoordinator):
             added[tags.OUTCOME] = "none"
         if tags.BACKFILL in run.tags:
             added[tags.TURN] = "waiting"
+        if tags.BACKFILL in run.tags or is_real_time(run):
+            added[tags.BACKGROUND] = "true"
         self._instance.add_run_tags(run.run_id, added)
         return super().submit_run(context)

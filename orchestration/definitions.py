@@ -10,7 +10,7 @@ set_defaults()
 import dagster as dg  # noqa: E402  (numpy reads the defaults as it loads)
 
 from assets.resources import Caller, MarketFolder  # noqa: E402
-from orchestration.automation import backfills, daily, housekeeping, measurements, watch  # noqa: E402
+from orchestration.automation import backfills, daily, housekeeping, measurements, real_time, watch  # noqa: E402
 from orchestration.job import asset_definitions, measured_partitions  # noqa: E402
 from orchestration.partitions import read_calendar  # noqa: E402
 
@@ -30,6 +30,7 @@ def defs() -> dg.Definitions:
             backfills.backfill_order,
             observe,
             housekeeping.prune_history,
+            *([] if calendar.real_time_days_ahead is None else [real_time.real_time_inputs]),
         ],
         resources={"market": MarketFolder(folder=str(root))},
     )

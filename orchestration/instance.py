@@ -71,10 +71,10 @@ def _settings() -> dict:
             "module": "orchestration.coordinator",
             "class": "MarketRunCoordinator",
             "config": {
-                "max_concurrent_runs": cores() + 1,  # one more than backfills may take, for the daily run
+                "max_concurrent_runs": cores() + 1,  # one more than backfills and real time may take, for the daily run
                 "dequeue_interval_seconds": 2,
                 "tag_concurrency_limits": [
-                    {"key": tags.BACKFILL, "limit": cores()},
+                    {"key": tags.BACKGROUND, "limit": cores()},
                     {"key": tags.TURN, "value": "waiting", "limit": 0},
                 ],
             },

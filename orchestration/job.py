@@ -1,4 +1,4 @@
-"""The assets of a market with their resources, and the job that prices one of its days."""
+"""The assets of a market with their resources, and the jobs that price one of its days."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -8,9 +8,11 @@ import dagster as dg
 
 from assets.graph import build_assets
 from assets.io_manager import SignedPickleIOManager
+from assets.real_time import GROUP
 from assets.resources import Caller
 from orchestration.partitions import Calendar
 from orchestration.resources import SupervisedRun
+from orchestration.runs import REAL_TIME_JOB
 
 JOB = "price_day"
 _ESTIMATE_DAYS = 28  # the oldest state estimate that a day falls back on
@@ -29,11 +31,19 @@ def measured_partitions(calendar: Calendar) -> dg.DailyPartitionsDefinition:
 
 def asset_definitions(root: Path, calendar: Calendar, caller: Caller, models: str | None = None) -> dg.Definitions:
     days, measured = daily_partitions(calendar), measured_partitions(calendar)
-    assets = build_assets(root, days, measured, calendar.settings.loop_flow_days, caller.aside is not None)
+    # They end today, which also keeps Dagster from putting both markets into one run.
+    ahead = calendar.real_time_days_ahead
+    replayed = None if ahead is None else daily_partitions(replace(calendar, days_ahead=ahead))
+    assets = build_assets(root, days, measured, calendar.settings.loop_flow_days, caller.aside is not None, replayed)
+    real_time = dg.AssetSelection.groups(GROUP)
+    day_ahead = dg.AssetSelection.all() - real_time if replayed else None
+    jobs = [dg.define_asset_job(JOB, day_ahead, description="Price, check and publish one operating day.")]
+    if replayed:
+        jobs.append(dg.define_asset_job(REAL_TIME_JOB, real_time, description="Replay and settle one operating day."))
     stages = [each for each in assets if isinstance(each, dg.AssetsDefinition)]
     return dg.Definitions(
         assets=assets,
-        jobs=[dg.define_asset_job(JOB, description="Price, check and publish one operating day.")],
+        jobs=jobs,
         resources={
             "run": SupervisedRun(folder=str(root), model_folder=models, caller=caller),
             "io_manager": SignedPickleIOManager(folder=str(root), stages=stages),

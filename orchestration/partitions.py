@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from assets.deadline import run_time, tomorrow
 from assets.places import own_folder
+from inputs.layout import REAL_TIME
 from inputs.settings import SETTINGS_FILE, Settings, draft_settings
 
 _last_good: dict[Path, Settings] = {}  # for when the disk with the kept copy is gone
@@ -22,6 +23,7 @@ class Calendar:
     first_day: date
     days_ahead: int  # how far past today, in the market's zone, the partitions go
     settings: Settings
+    real_time_days_ahead: int | None = None  # the same for real time, if the market has such a folder
 
 
 def working_settings(root: Path) -> Settings:
@@ -51,20 +53,22 @@ def _settings_or_kept(root: Path) -> Settings:
     return settings
 
 
-def read_calendar(root: Path, also: Iterable[date] = ()) -> Calendar:
-    """A calendar that spans tomorrow, every day with a folder and the days in `also`."""
+def read_calendar(root: Path, also: Iterable[date] = (), real_time: bool = False) -> Calendar:
+    """A calendar that spans tomorrow, every day with a folder and the days in `also`, with `real_time` in both markets."""
     settings, now = working_settings(root), datetime.now(UTC)
     zone = ZoneInfo(settings.time_zone)
     today, next_day = now.astimezone(zone).date(), tomorrow(settings, now)
-    days = [next_day, *also, *days_with_folders(root)]
+    replayed = [*days_with_folders(root, REAL_TIME), *(also if real_time else ())]
+    days = [next_day, *also, *days_with_folders(root), *replayed]
     # Far west of the deadline's zone, the day that the schedule prices is still two days off.
     ahead = max(1, (max(days) - today).days, (next_day - run_time(settings, next_day).astimezone(zone).date()).days)
-    return Calendar(min(days), ahead, settings)
+    real_time_ahead = (max(today, min(days), *replayed) - today).days
+    return Calendar(min(days), ahead, settings, real_time_ahead if replayed or (root / REAL_TIME).is_dir() else None)
 
 
-def days_with_folders(root: Path) -> list[date]:
+def days_with_folders(root: Path, parent: str = "days") -> list[date]:
     days = []
-    for folder in root.glob("days/????-??-??"):
+    for folder in root.glob(f"{parent}/????-??-??"):
         with suppress(ValueError):
             days.append(date.fromisoformat(folder.name))
     return [day for day in days if 1970 <= day.year < 2200]

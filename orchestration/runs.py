@@ -11,8 +11,10 @@ from filelock import FileLock, Timeout
 
 from assets.outcome import Outcome
 from assets.places import lock_file
+from assets.resources import REAL_TIME_PREFIX
 from orchestration import tags
 
+REAL_TIME_JOB = "price_real_time"
 Status = dg.DagsterRunStatus
 _UNLOCKED_FOR_S = 300  # a live run is without its lock only for moments, at its start and at its end
 
@@ -20,6 +22,17 @@ _UNLOCKED_FOR_S = 300  # a live run is without its lock only for moments, at its
 def day_of(run: dg.DagsterRun) -> date | None:
     key = run.tags.get(tags.PARTITION)
     return date.fromisoformat(key) if key else None
+
+
+def is_real_time(run: dg.DagsterRun) -> bool:
+    """Whether it is that market's job, or a choice of its assets."""
+    return run.job_name == REAL_TIME_JOB or any(markets_of(run))
+
+
+def markets_of(run: dg.DagsterRun) -> set[bool]:
+    """For each market of which the run picks assets, whether that is the real-time one."""
+    keys = [*(run.asset_selection or ()), *(check.asset_key for check in run.asset_check_selection or ())]
+    return {key.path[-1].startswith(REAL_TIME_PREFIX) for key in keys}
 
 
 def is_automatic(run: dg.DagsterRun) -> bool:

@@ -10,26 +10,27 @@ from stat import S_IWUSR
 from assets.files import file_stats
 from assets.places import own_folder
 from inputs.findings import Findings
-from inputs.layout import day_files
-from inputs.tables.schemas import TABLES
+from inputs.layout import REAL_TIME, day_files, label, real_time_files
+from inputs.tables.schemas import REAL_TIME_TABLES, TABLES
 
 # What browsers, SFTP clients and sync tools call a file until it is whole.
 _PARTIAL_ENDINGS = (".part", ".partial", ".filepart", ".crdownload", ".download", ".tmp", ".temp", "._copying_")
 
 
-def not_ready(root: Path, day: date, settle_s: float) -> str | None:
+def not_ready(root: Path, day: date, settle_s: float, real_time: bool = False) -> str | None:
     """Why a run of the day should not start by itself yet, or None if it may."""
-    folder = root / "days" / day.isoformat()
-    names = [path.name for path in folder.glob("*")]
+    folder = _folder(root, day, real_time)
+    where, names = label(root, folder), [path.name for path in folder.glob("*")]
     if not names:
-        return f"days/{day} is {'empty' if folder.is_dir() else 'not there'}."
+        return f"{where} is {'empty' if folder.is_dir() else 'not there'}."
     if partial := [name for name in names if name.lower().endswith(_PARTIAL_ENDINGS)]:
-        return f"days/{day}/{partial[0]} is still being copied."
-    files = day_files(root, day, Findings())
+        return f"{where}/{partial[0]} is still being copied."
+    files = (real_time_files if real_time else day_files)(root, day, Findings())
     given = {*files.standing, *files.daily, *files.doubtful}
-    if lacking := [name for name, table in TABLES.items() if table.required and name not in given]:
-        return f"days/{day} has no {lacking[0]} table yet."
-    if fresh := _fresh_file(root, day, settle_s):
+    tables = REAL_TIME_TABLES if real_time else TABLES
+    if lacking := [name for name, table in tables.items() if table.required and name not in given]:
+        return f"{where} has no {lacking[0]} table yet."
+    if fresh := _fresh_file(root, day, settle_s, folder):
         return f"{fresh.name} changed less than {settle_s:g} s ago."
     being_written = _open_for_writing()
     for path, _ in file_stats(root, day, *folder.glob("*")):
@@ -38,13 +39,18 @@ def not_ready(root: Path, day: date, settle_s: float) -> str | None:
     return None
 
 
-def is_settling(root: Path, day: date, settle_s: float) -> bool:
+def is_settling(root: Path, day: date, settle_s: float, real_time: bool = False) -> bool:
     """Whether the day's files are arriving just now."""
-    return (root / "days" / day.isoformat()).is_dir() and _fresh_file(root, day, settle_s) is not None
+    folder = _folder(root, day, real_time)
+    return folder.is_dir() and _fresh_file(root, day, settle_s, folder) is not None
 
 
-def _fresh_file(root: Path, day: date, settle_s: float) -> Path | None:
-    folder, now_s = root / "days" / day.isoformat(), _file_system_time_s(root)
+def _folder(root: Path, day: date, real_time: bool) -> Path:
+    return root / (REAL_TIME if real_time else "days") / day.isoformat()
+
+
+def _fresh_file(root: Path, day: date, settle_s: float, folder: Path) -> Path | None:
+    now_s = _file_system_time_s(root)
     stats = file_stats(root, day, *folder.glob("*"), folder)
     return next((path for path, stat in stats if now_s - _changed_at_s(stat) < settle_s), None)
 

@@ -8,7 +8,7 @@ from itertools import takewhile
 import dagster as dg
 
 from orchestration import tags
-from orchestration.runs import Status, awaits_retry, is_automatic
+from orchestration.runs import Status, awaits_retry, is_automatic, is_real_time
 
 _RETRY_COMES_WITHIN_S = 300  # after that, Dagster has lost the retry that it promised, as it can on a full disk
 
@@ -22,7 +22,9 @@ class Attempts:
     has_published: bool  # with any inputs
 
 
-def attempts(instance: dg.DagsterInstance, day: date, signature: str, now: datetime) -> Attempts:
+def attempts(
+    instance: dg.DagsterInstance, day: date, signature: str, now: datetime, real_time: bool = False
+) -> Attempts:
     def idle_s(record: dg.RunRecord) -> float:
         return now.timestamp() - (record.end_time or record.update_timestamp.timestamp())
 
@@ -34,7 +36,9 @@ def attempts(instance: dg.DagsterInstance, day: date, signature: str, now: datet
 
     # A person's run has no signature until it starts, so a day in a long backfill does not hold up the daily run.
     records = instance.get_run_records(dg.RunsFilter(tags={tags.PARTITION: str(day)}))
-    records = [record for record in records if _signature(record.dagster_run)]
+    records = [
+        record for record in records if _signature(record.dagster_run) and is_real_time(record.dagster_run) == real_time
+    ]
     ended = [(record, ending) for record in records if (ending := _ending(record.dagster_run))]
     same = list(takewhile(lambda each: _signature(each[0].dagster_run) == signature, ended))
     return Attempts(

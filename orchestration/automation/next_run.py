@@ -15,7 +15,7 @@ from orchestration.automation.arrival import is_settling, not_ready
 from orchestration.automation.attempts import attempts
 from orchestration.automation.owed import owed_days
 from orchestration.partitions import working_settings
-from orchestration.runs import Status, is_automatic
+from orchestration.runs import Status, is_automatic, is_real_time
 from publication.errors import StoreError
 from publication.read import Publication, archived_days, publications
 
@@ -98,4 +98,4 @@ def _is_urgent(settings: Settings, day: date, now: datetime) -> bool:
 
 def _is_a_person_at_work(instance: dg.DagsterInstance) -> bool:
     under_way = instance.get_runs(dg.RunsFilter(statuses=[Status.QUEUED, Status.STARTING, Status.STARTED]))
-    return any(tags.PARTITION in run.tags and not is_automatic(run) for run in under_way)
+    return any(tags.PARTITION in run.tags and not is_automatic(run) and not is_real_time(run) for run in under_way)

@@ -11,7 +11,7 @@ from assets.resources import MarketFolder
 from orchestration import tags
 from orchestration.alerts import conclude
 from orchestration.automation.overdue import keep_watch
-from orchestration.runs import Status, awaits_retry, day_of, fail_dead_runs, repeated_for
+from orchestration.runs import Status, awaits_retry, day_of, fail_dead_runs, is_real_time, repeated_for
 
 
 @dg.sensor(minimum_interval_seconds=10, default_status=dg.DefaultSensorStatus.RUNNING)
@@ -45,7 +45,8 @@ def _conclude_dead_runs(instance: dg.DagsterInstance, root: Path) -> None:
         if not day or is_told or awaits_retry(run) or tags.RETRIED_AS in run.tags:
             continue
         instance.add_run_tags(run.run_id, {tags.OUTCOME: "failed"})
-        latest = instance.get_runs(dg.RunsFilter(tags={tags.PARTITION: str(day)}), limit=1)[0]
+        same_day = instance.get_runs(dg.RunsFilter(tags={tags.PARTITION: str(day)}))
+        latest = next(each for each in same_day if is_real_time(each) == is_real_time(run))
         if latest.run_id == run.run_id:
             died = Outcome("failed", "The run ended without a result. The UI has its log.")
-            conclude(root, day, died, run.run_id, repeated_for(run, died))
+            conclude(root, day, died, run.run_id, repeated_for(run, died), is_real_time(run))

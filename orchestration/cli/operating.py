@@ -16,12 +16,12 @@ from assets.places import day_lock, held_root, lock_file
 from inputs.errors import Fault, InputError
 from inputs.settings import read_settings
 from orchestration.cli import arguments
-from orchestration.cli.arguments import DAY, DIR, DONE, FAILED, TO, argument, command, count
+from orchestration.cli.arguments import DAY, DIR, DONE, FAILED, MARKET, TO, argument, command, count
 
 
 @command(
     "price, check and publish a day or a range of days",
-    *(DIR, DAY, TO),
+    *(DIR, DAY, TO, MARKET),
     argument("--reason", "TEXT", "why the day is run again; recorded with a new revision"),
     argument("--jobs", "N", 'days side by side under initial_state = "inputs" (default: one a core)', type=count),
     argument("--write-model", "DIR", "write each day's SCUC, SCED and pricing programs here, as LP files", type=Path),
@@ -31,6 +31,8 @@ def run(args: Namespace) -> int:
     from orchestration.cli.run.days import price_days
 
     days, models = arguments.operating_days(args), args.write_model
+    if models and args.real_time:
+        raise InputError(Fault("--write-model", "It writes only the day-ahead programs.", "Leave it out."))
     if models:
         try:
             models.mkdir(parents=True, exist_ok=True)
@@ -38,12 +40,12 @@ def run(args: Namespace) -> int:
         except OSError as error:
             problem = f"{models} cannot be written into: {error.strerror}."
             raise InputError(Fault("--write-model", problem, "Name another folder.")) from None
-    return price_days(args.dir, days, args.reason, args.jobs, models and str(models.absolute()))
+    return price_days(args.dir, days, args.reason, args.jobs, models and str(models.absolute()), args.real_time)
 
 
 @command(
     "publish a held day as it is",
-    *(DIR, DAY),
+    *(DIR, DAY, MARKET),
     argument("--reason", "TEXT", "why the prices stand in spite of the checks", required=True),
 )
 def release(args: Namespace) -> None:
@@ -53,16 +55,16 @@ def release(args: Namespace) -> None:
     from publication.store import database_path
 
     day = arguments.operating_day(args)
-    held = held_root(args.dir, day)
+    held = held_root(args.dir, day, args.real_time)
     if not args.reason.strip():
         raise InputError(Fault("--reason", "It is empty.", "Say why the prices stand in spite of the checks."))
-    with day_lock(args.dir, day, print):
+    with day_lock(args.dir, day, print, args.real_time):
         if not database_path(held).exists():
             raise arguments.not_held("--day", day)
-        revision = release(args.dir, held, day, args.reason)
+        revision = release(args.dir, held, day, args.reason, args.real_time)
         shutil.rmtree(held, ignore_errors=True)
-        conclude(args.dir, day, Outcome("published", "", is_new_revision=True))
-    print(f"{day} released as revision {revision}.")
+        conclude(args.dir, day, Outcome("published", "", is_new_revision=True), real_time=args.real_time)
+    print(f"{day}{' real time' * args.real_time} released as revision {revision}.")
 
 
 @command("one line a day: running, published or held, revision, on time, warnings", DIR)

@@ -4,6 +4,7 @@ import multiprocessing
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import nullcontext
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,7 @@ from orchestration.cli.arguments import DONE, FAILED, HELD, REFUSED
 from orchestration.cli.run.console import look_at_folder, print_outcome, progress
 from orchestration.cli.run.processes import checker, child
 from orchestration.environment import cores
+from quality.checks import check_day as check_here
 
 # With several kinds of trouble in a range, the first of these sets the exit status.
 _EXIT_STATUS = {"failed": FAILED, "refused": REFUSED, "held": HELD, "published": DONE}
@@ -22,17 +24,24 @@ _DIED = Outcome("failed", "Its process died twice. If memory is short, try --job
 
 
 def price_days(
-    root: Path, days: Sequence[date], reason: str | None = None, jobs: int | None = None, models: str | None = None
+    root: Path,
+    days: Sequence[date],
+    reason: str | None = None,
+    jobs: int | None = None,
+    models: str | None = None,
+    real_time: bool = False,
 ) -> int:
     """Price and publish the days, print how each ended, and return the exit status. A bad day stops no other."""
     jobs = min(len(days), jobs or cores()) if read_settings(root).initial_state == "inputs" else 1
     look_at_folder(root)
-    price = partial(_price, root=root.absolute(), reason=reason, models=models, bar=jobs == 1)
+    price = partial(_price, root=root.absolute(), reason=reason, models=models, bar=jobs == 1, real_time=real_time)
     states: Counter[str] = Counter()
     try:
         # Days that run side by side share one bar.
         with progress(f"{len(days)} days", bar=jobs > 1) as show:
-            for day, outcome in _apart(root, price, days, jobs) if len(days) > 1 else [(days[0], price(days[0]))]:
+            for day, outcome in (
+                _apart(root, price, days, jobs, real_time) if len(days) > 1 else [(days[0], price(days[0]))]
+            ):
                 print_outcome(day, outcome)
                 states[outcome.state] += 1
                 if jobs > 1:
@@ -45,14 +54,20 @@ def price_days(
     return next(status for state, status in _EXIT_STATUS.items() if states[state])
 
 
-def _price(day: date, root: Path, reason: str | None, models: str | None, bar: bool) -> Outcome:
-    with checker() as (check_day, aside), progress(str(day), bar=bar) as show:
+def _price(day: date, root: Path, reason: str | None, models: str | None, bar: bool, real_time: bool) -> Outcome:
+    # A real-time day's results are too large to hand to another process.
+    with (
+        nullcontext((check_here, None)) if real_time else checker() as (check_day, aside),
+        progress(str(day), bar=bar) as show,
+    ):
         from orchestration.cli.run.materialise import Caller, materialise
 
-        return materialise(root, day, Caller(show, check_day, aside=aside), reason, models)
+        return materialise(root, day, Caller(show, check_day, real_time=real_time, aside=aside), reason, models)
 
 
-def _apart(root: Path, price: Callable, days: Sequence[date], jobs: int) -> Iterator[tuple[date, Outcome]]:
+def _apart(
+    root: Path, price: Callable, days: Sequence[date], jobs: int, real_time: bool
+) -> Iterator[tuple[date, Outcome]]:
     """A process a day returns its memory, and a crash or the out-of-memory killer costs only that day."""
     multiprocessing.set_forkserver_preload(["orchestration.preload"])
     waiting, died_once = deque(days), set()
@@ -70,5 +85,5 @@ def _apart(root: Path, price: Callable, days: Sequence[date], jobs: int) -> Iter
                 died_once.add(day)
                 waiting.appendleft(day)
             else:
-                conclude(root, day, _DIED)
+                conclude(root, day, _DIED, real_time=real_time)
                 yield day, _DIED

@@ -16,7 +16,7 @@ from orchestration.history import prune_runs
 from orchestration.instance import open_instance, quick_sqlite
 from orchestration.job import JOB, asset_definitions
 from orchestration.partitions import read_calendar
-from orchestration.runs import fail_dead_runs
+from orchestration.runs import REAL_TIME_JOB, fail_dead_runs
 
 _PRUNED_A_RUN = 3  # more than are added, for a market that has no daemon
 
@@ -24,7 +24,8 @@ _PRUNED_A_RUN = 3  # more than are added, for a market that has no daemon
 def materialise(root: Path, day: date, caller: Caller, reason: str | None, models: str | None) -> Outcome:
     debug = bool(os.environ.get("DAYAHEAD_DEBUG"))
     try:
-        job = asset_definitions(root, read_calendar(root, [day]), caller, models).resolve_job_def(JOB)
+        definitions = asset_definitions(root, read_calendar(root, [day], caller.real_time), caller, models)
+        job = definitions.resolve_job_def(REAL_TIME_JOB if caller.real_time else JOB)
         with quick_sqlite(), open_instance(root) as instance:
             fail_dead_runs(instance, root)
             with suppress(Exception):  # old runs that will not go must not cost a day
@@ -43,7 +44,7 @@ def materialise(root: Path, day: date, caller: Caller, reason: str | None, model
             if debug:
                 raise
             caller.outcome = Outcome("failed", _first_cause(error))
-            conclude(root, day, caller.outcome)
+            conclude(root, day, caller.outcome, real_time=caller.real_time)
     return caller.outcome or Outcome("failed", "The run was stopped.")
 
 
