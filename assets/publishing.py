@@ -157,7 +157,7 @@ def _summary(standing: Publication, is_new: bool, priced: PricedDay) -> Iterator
     if round(priced.total_cost, 2) > round(standing.total_cost, 2):
         yield f"This run had the same inputs and cost more, ${priced.total_cost:,.2f}, so its results are dropped."
     elif round(priced.total_cost, 2) < round(standing.total_cost, 2):
-        yield f"This run cost ${priced.total_cost:,.2f}, with the day's own inputs unchanged. --reason would publish it."
+        yield f"This run had the day's own inputs unchanged and cost ${priced.total_cost:,.2f}. It needs --reason."
     yield from (f"warning {name}: {standing.details[name]}" for name in standing.warnings)
 
 

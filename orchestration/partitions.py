@@ -54,7 +54,7 @@ def _settings_or_kept(root: Path) -> Settings:
 
 
 def read_calendar(root: Path, also: Iterable[date] = (), real_time: bool = False) -> Calendar:
-    """A calendar that spans tomorrow, every day with a folder and the days in `also`, with `real_time` in both markets."""
+    """A calendar that spans tomorrow, every day with a folder and the days in `also`, which may be real-time days."""
     settings, now = working_settings(root), datetime.now(UTC)
     zone = ZoneInfo(settings.time_zone)
     today, next_day = now.astimezone(zone).date(), tomorrow(settings, now)

@@ -58,7 +58,8 @@ def publish(
     _verify(inputs.day, results, verdict, reason, released)
     path, real_time = database_path(root), isinstance(results, RealTimeDay)
     priced = results.five_minute if isinstance(results, RealTimeDay) else results
-    provenance = replace(provenance, lookahead_hash=inputs.look_ahead and _hash_of(inputs.look_ahead.file_hashes))
+    if inputs.look_ahead:
+        provenance = replace(provenance, lookahead_hash=_hash_of(inputs.look_ahead.file_hashes))
     with exclusive(path):
         latest = next(iter(publications(root, inputs.day, real_time)), None)
         if latest and stands(root, latest, priced, verdict, provenance, reason):

@@ -14,6 +14,7 @@ from inputs.real_time.quarters import in_quarters
 from inputs.real_time.taking_part import taking_part
 from inputs.spelling import listed
 from market.real_time.frames import DayAheadPositions, RealTimeDay
+from market.results import PricedDay
 from network.grid import Grid
 from quality.batches import VIEWS, batches, further_batches
 from quality.catalog import INPUT_CHECKS, RAMPS_RELAXED, UNCHANGED
@@ -67,8 +68,8 @@ def check_real_time(
     quarters = in_quarters(tables, grid.branches)
     settled = {f"rt_{name}": getattr(priced, name).rename(columns={"interval": "hour"}) for name in _SETTLED}
     groups = {
-        "interval": batches(tables, grid, {view: getattr(five_minute, view) for view in VIEWS}),
-        "quarter": batches(quarters, grid, {view: getattr(priced.fifteen_minute, view) for view in VIEWS}),
+        "interval": batches(tables, grid, _views(five_minute)),
+        "quarter": batches(quarters, grid, _views(priced.fifteen_minute)),
         "period": further_batches({"rt_hourly_prices": priced.hourly_prices}, settled),
     }
     validator, faults = Validator(), audit_real_time(inputs, grid, day_ahead, priced, estimates)
@@ -87,6 +88,12 @@ def unchanged_check(changed_files: Mapping[str, str]) -> Check:
     files = listed((f"{file} ({how})" for file, how in changed_files.items()), "and", most=5)
     problem = f"The day-ahead revision was priced from other files: {files}. Restore them, or price it again."
     return Check(UNCHANGED.name, UNCHANGED.severity, not files, problem if files else UNCHANGED.description)
+
+
+def _views(priced: PricedDay) -> dict[str, pd.DataFrame]:
+    """Without what the schedules tell the audit of a look-ahead, which not every run has."""
+    schedules = priced.schedules[["hour", "resource", "mw", "committed"]]
+    return {view: getattr(priced, view) for view in VIEWS} | {"schedules": schedules}
 
 
 def _meters(inputs: RealTimeInputs) -> Comparison:

@@ -77,6 +77,7 @@ def test_a_command_takes_its_flags_and_needs_no_new_one(command, capsys):
         main([*command.split(), "--help"])
     usage = " ".join(capsys.readouterr().out.partition("\n\n")[0].split()).removeprefix(f"usage: dayahead {command}")
     (options, positional), (released, released_positional) = split(usage), split(COMMANDS[command])
+    options |= {option.strip("[]") for option in options} & released  # a needed flag may become optional
     assert released <= options and positional == released_positional
     assert all(option.startswith("[") for option in options - released)
 

@@ -12,7 +12,7 @@ from inputs.importers.writing import by_hour, interpolated
 _HOMES = np.array([60, 56, 54, 53, 54, 59, 70, 79, 79, 76, 75, 75, 76, 77, 80, 85, 92, 98, 100, 98, 93, 85, 75, 66])
 _WORKS = np.array([66, 64, 63, 63, 65, 70, 79, 88, 94, 97, 99, 100, 99, 100, 100, 99, 97, 94, 90, 85, 80, 76, 72, 68])
 _WEEKEND_WORKS = 0.88
-TRIPPED = "EAST_COAL"
+TRIPPED = "EAST_CC"
 
 
 def bus_load(peak_mw: pd.Series, day: date, time_zone: str) -> pd.DataFrame:
@@ -53,7 +53,7 @@ def actual_demand(forecast_mw: pd.DataFrame, day: date) -> pd.DataFrame:
 
 
 def actual_availability(forecast: pd.DataFrame, day: date, time_zone: str) -> pd.DataFrame:
-    """The weather as it turned out, and a trip that keeps a large unit off for the evening peak."""
+    """The weather as it turned out, and a trip that keeps a unit off for the evening peak."""
     expected_mw = interpolated(forecast.pivot(index="hour", columns="resource", values="max_mw"))
     actual_mw = expected_mw * (1 + _drift(_random(day, "actual weather"), expected_mw.shape, 0.05))
     clock = _clock_hours(day, time_zone).repeat(INTERVALS_PER_HOUR)

@@ -50,7 +50,8 @@ def _real_time(root: Path, day_ahead: dict[date, Publication], archived: Collect
     published = {each.operating_day: each for each in publications(root, real_time=True)}
     outcomes, found = bad_outcomes(root, real_time=True), {}
     for day in {*published, *outcomes, *days_with_folders(root, REAL_TIME)}.difference(archived):
-        parts, held = [], held_root(root, day, real_time=True)
+        parts: list[str] = []
+        held = held_root(root, day, real_time=True)
         if record := published.get(day):
             parts += _published(record, real_time_changes(root, record))
             if day in day_ahead and day_ahead[day].revision != record.day_ahead_revision:

@@ -32,7 +32,8 @@ def price_lines(
             FROM stored.locations WHERE {THIS} AND {_NAMED}"""
         [(width, type_width)] = found.execute(query, names=names).fetchall()
         market, zone = found.settings["name"], found.settings["time_zone"]
-        yield f"{market}: {day}{' in real time' * real_time}, revision {found.number}. Prices in $/MWh, times in {zone}."
+        when = f"{day} in real time" if real_time else day
+        yield f"{market}: {when}, revision {found.number}. Prices in $/MWh, times in {zone}."
         headings = " ".join(name.rjust(_NUMBER_WIDTH) for name in _NUMBERS)
         yield f"{'location':{width}}  {'type':{type_width}}  {found.period}  start {headings}"
         lines = _lines(width, type_width, len(found.period) + 1)

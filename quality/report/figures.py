@@ -57,7 +57,7 @@ def through_the_day(steps: Iterable[tuple[object, pd.Series, float]], unit: str)
     for (name, values, length_h), colour in zip(steps, (INK, *COLOURS), strict=False):
         closed = pd.concat([values, values.tail(1)])  # so that the last step reaches midnight
         trace = line(name, closed, colour) | {"x0": 0, "dx": length_h}
-        traces.append(trace | {"line": trace["line"] | {"shape": "hv", "width": 1.5}})
+        traces.append(trace | {"line": {"color": colour, "width": 1.5, "shape": "hv"}})
     figure = by_hour(traces, unit)
     axis = {"title": {"text": "Hours after midnight"}, "dtick": 2, "hoverformat": ".2f", "automargin": True}
     return figure | {"layout": figure["layout"] | {"xaxis": axis | {"showgrid": False}}}

@@ -57,10 +57,10 @@ class Daemon:
             self.instance.report_runless_asset_event(event)
         return result
 
-    def execute(self, request):
+    def execute(self, request, job=JOB):
         # There is no queue here to repeat a run whose process died, so that is left to the sensor.
         with quick_sqlite():
-            self.repository.get_job(JOB).execute_in_process(
+            self.repository.get_job(job).execute_in_process(
                 partition_key=request.partition_key,
                 instance=self.instance,
                 tags={**request.tags, tags.MAX_RETRIES: "0"},
