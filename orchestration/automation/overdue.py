@@ -7,7 +7,8 @@ from pathlib import Path
 from assets.deadline import deadline, is_over, local_text, tomorrow
 from assets.files import current_hashes
 from assets.outcome import bad_outcomes
-from assets.places import is_running
+from assets.places import is_running, run_name
+from inputs.layout import REAL_TIME
 from inputs.settings import Settings
 from inputs.spelling import listed
 from orchestration.alerts import announce, outbox, queue_alert
@@ -15,6 +16,7 @@ from orchestration.alerts.delivery import deliver
 from orchestration.automation.arrival import not_ready
 from orchestration.automation.owed import owed_days
 from orchestration.partitions import working_settings
+from publication.errors import StoreError
 from publication.read import Publication, archived_days, changed_files, publications
 from publication.store import database_path, versions
 
@@ -40,6 +42,9 @@ def keep_watch(root: Path, now: datetime) -> dict[date, str]:
         queue_alert(root, day, "missing", detail, once_for=str(day))
     with suppress(OSError):
         _tell_of_published_days(root, settings, standing, now)
+    with suppress(OSError, StoreError):
+        if standing and (root / REAL_TIME).is_dir():
+            _tell_of_real_time(root, standing, now)
     deliver(root)
     outbox.tidy(root)
     return missing
@@ -66,6 +71,23 @@ def _tell_of_published_days(root: Path, settings: Settings, standing: list[Publi
             _tell_of_late_changes(root, settings, revision)
     for file, message in versions.kept(database_path(root)).items():
         queue_alert(root, tomorrow(settings, now), "tables_kept", message, once_for=file.name)
+
+
+def _tell_of_real_time(root: Path, day_ahead: list[Publication], now: datetime) -> None:
+    """Revisions whose run was killed before it could say so, and days that the sensor may no longer bring up to date."""
+    standing = {each.operating_day: each for each in day_ahead}
+    for revision in publications(root, real_time=True):
+        day = revision.operating_day
+        if is_running(root, run_name(day, real_time=True)) or day not in standing:
+            continue
+        if now - revision.published_at < timedelta(days=1):
+            announce(root, revision)
+        is_news = now - max(standing[day].published_at, revision.deadline) < timedelta(days=7)
+        if revision.day_ahead_revision != standing[day].revision and now >= revision.deadline and is_news:
+            detail = f"It is settled against day-ahead revision {revision.day_ahead_revision}, which no longer stands."
+            advice = f"dayahead run DIR --day {day} --market real-time"
+            occasion = f"{day} {standing[day].revision}"
+            queue_alert(root, day, "stale", f"{detail} Price it again: {advice}", once_for=occasion, real_time=True)
 
 
 def _tell_of_late_changes(root: Path, settings: Settings, revision: Publication) -> None:

@@ -97,6 +97,12 @@ def test_the_sensor_prices_days_in_order_gives_way_and_revises_only_until_the_da
         for day in FIRST, second:
             write_real_time(root, day, demand="location,mw|2,86")
         assert [request.partition_key for request in asked_for()] == [str(second)]  # the first was due yesterday
+
+        write(root, offers="resource,mw,price|Cheap,300,21|Dear,300,50")
+        publish_folder(root, FIRST)
+        for _ in range(2):
+            daemon.sensor("deadline_watch")
+        assert [each["operating_day"] for each in alerts if each["event"] == "stale"] == [str(FIRST)]
     daemon.instance.dispose()
 
 
