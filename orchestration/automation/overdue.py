@@ -74,7 +74,7 @@ def _tell_of_published_days(root: Path, settings: Settings, standing: list[Publi
 
 
 def _tell_of_real_time(root: Path, day_ahead: list[Publication], now: datetime) -> None:
-    """Revisions whose run was killed before it could say so, and days that the sensor may no longer bring up to date."""
+    """Revisions whose run was killed before it could say so, and stale days that the sensor may no longer revise."""
     standing = {each.operating_day: each for each in day_ahead}
     for revision in publications(root, real_time=True):
         day = revision.operating_day
