@@ -25,6 +25,7 @@ def with_look_ahead(root: Path, inputs: DayInputs, buses: list[str], branches: l
         try:
             longer, findings = _lengthened(inputs, read_day(root, next_day)), Findings()
             check_names(Names({name: getattr(longer, name) for name in TABLES}), findings)
+            _refuse_absurd_demand(longer, findings)
             findings.raise_faults()
             check_references(longer, buses, branches)
             return replace(inputs, look_ahead=longer)
@@ -51,6 +52,17 @@ def _lengthened(inputs: DayInputs, following: DayInputs) -> DayInputs:
             rows = pd.concat([each for each in (getattr(inputs, name), rows) if len(each)])
             tables[name] = rows.take(np.argsort(group_numbers(rows, table.key), kind="stable")).reset_index(drop=True)
     return replace(inputs, periods=inputs.periods.looking_ahead(hours), file_hashes=following.file_hashes, **tables)
+
+
+def _refuse_absurd_demand(longer: DayInputs, findings: Findings) -> None:
+    """The next day has not been through its own checks, and a typing error there must not start units here."""
+    demand, settings = longer.demand, longer.settings
+    total_mw = demand.groupby("hour")["mw"].transform("sum")
+    is_today = demand["hour"] <= longer.periods.is_binding.sum()
+    peak_mw = total_mw[is_today].max()
+    absurd = demand[~is_today & (total_mw > max(settings.input_ratio * peak_mw, peak_mw + settings.input_floor_mw))]
+    problem = f"With it, an hour's demand is over {settings.input_ratio:g} times this day's peak."
+    findings.refuse(absurd.sort_values("mw").tail(1), "mw", problem, "Check it.")
 
 
 def _availability(inputs: DayInputs, following: DayInputs) -> pd.DataFrame:

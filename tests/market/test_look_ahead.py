@@ -48,7 +48,7 @@ def test_the_next_days_folder_decides_and_only_this_days_cost_is_published(root,
     assert (result.priced.total_cost, result.priced.lower_bound) == pytest.approx((cost, cost))
 
 
-@pytest.mark.parametrize("demand", ["location,mw|2,much", "location,mw|9,100"])
+@pytest.mark.parametrize("demand", ["location,mw|2,much", "location,mw|9,100", "location,mw|2,2500"])
 def test_a_fault_of_the_next_day_does_not_cost_this_one(root, demand):
     next_day(root, demand=demand)
     result = priced(root)

@@ -60,6 +60,8 @@ def test_the_assets_hold_what_they_are_named_for_and_show_it(tmp_path):
             root, f"SELECT count(*) FROM {view}"
         )
     assert result.asset_observations_for_node("publication")[0].asset_key.path == ["end_states"]
+    # Dagster marks the day's real time stale when this changes, and so only after a new revision.
+    assert result.asset_materializations_for_node("publication")[0].tags["dagster/data_version"] == "1"
 
 
 def test_a_later_run_starts_from_stored_values_but_never_from_outdated_ones(tmp_path):

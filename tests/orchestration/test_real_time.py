@@ -8,7 +8,6 @@ import pytest
 import time_machine
 
 from orchestration import tags
-from orchestration.instance import open_instance
 from orchestration.runs import REAL_TIME_JOB
 from publication.read import publications
 from tests.orchestration.rig import FIRST, add_day, webhook
@@ -106,7 +105,7 @@ def test_the_sensor_prices_days_in_order_gives_way_and_revises_only_until_the_da
     daemon.instance.dispose()
 
 
-def test_real_time_follows_the_publication_and_stays_out_of_the_daily_job(root, dayahead):
+def test_real_time_follows_the_publication_and_stays_out_of_the_daily_job(root):
     daemon = Daemon(root)
     repository = daemon.repository
     daemon.instance.dispose()
@@ -114,9 +113,3 @@ def test_real_time_follows_the_publication_and_stays_out_of_the_daily_job(root, 
     assert {key.path[0].startswith("rt_") for key in keys["price_day"]} == {False}
     assert {key.path[0].startswith("rt_") for key in keys[REAL_TIME_JOB]} == {True}
     assert repository.asset_graph.get(dg.AssetKey("rt_positions")).parent_keys == {dg.AssetKey("publication")}
-
-    # Dagster marks an asset stale when the data version of one that it follows has changed.
-    dayahead("run", root, "--day", FIRST)
-    with open_instance(root) as instance:
-        event = instance.get_latest_materialization_event(dg.AssetKey("publication"))
-    assert event.asset_materialization.tags["dagster/data_version"] == "1"
