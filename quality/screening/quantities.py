@@ -73,10 +73,13 @@ def _availability(inputs: DayInputs) -> Comparison:
 
 def _ratings(inputs: DayInputs, grid: Grid, usual: Yardstick) -> Iterator[Comparison]:
     """Those of the table `branches`, and the network file's wherever that table leaves them in force."""
-    settings, listed = inputs.settings, inputs.branches.rename(columns={"branch": "name"})
+    settings, listed = (
+        inputs.settings,
+        _once_if_steady(inputs.branches.rename(columns={"branch": "name"}), len(inputs.periods)),
+    )
     for column in _RATINGS:
         given = listed[listed[column].notna()]
-        periods_given = given["name"].value_counts().reindex(grid.branches.index, fill_value=0)
+        periods_given = given.groupby("name")["periods"].sum().reindex(grid.branches.index, fill_value=0)
         in_network = grid.branches.loc[periods_given < len(inputs.periods), [column]].rename_axis("name").reset_index()
         parts = [given, in_network.assign(file=inputs.network_path.name, row=np.nan, hour=np.nan)]
         rows = pd.concat([part for part in parts if len(part)] or [given], ignore_index=True)
@@ -84,11 +87,24 @@ def _ratings(inputs: DayInputs, grid: Grid, usual: Yardstick) -> Iterator[Compar
         compared = usual.compare("ratings_plausible", column, rows, settings.input_floor_mw, other_hours)
         yield Comparison("ratings_plausible", f"{column} of {{}}", "MW", *compared)
 
+    # Only a branch that is new is held against its emergency rating, or an odd pair would hold every day.
+    known = usual.published.loc[usual.published["check_name"] == "ratings_plausible", "name"]
+    listed = listed[~listed["name"].isin(known)]
     both = listed[((listed[list(_RATINGS)] > 0) & np.isfinite(listed[list(_RATINGS)])).all(axis=1)]
     emergency_mw = both["emergency_mw"]
     limits = {"lowest": emergency_mw / settings.input_ratio, "highest": emergency_mw * settings.capacity_ratio}
     rows = both.assign(value=both["normal_mw"], usual_high=emergency_mw, basis="as its emergency_mw", **limits)
     yield Comparison("ratings_plausible", "normal_mw of {}", "MW", compact(rows))
+
+
+def _once_if_steady(listed: pd.DataFrame, periods: int) -> pd.DataFrame:
+    """One row, with no hour, for a branch whose ratings hold all day. `periods` counts those that a row stands for."""
+    code = pd.Series(pd.factorize(listed["name"])[0], listed.index)
+    ratings = listed[list(_RATINGS)].fillna(-1.0)
+    is_like_first = (ratings == ratings.groupby(code).transform("first")).all(axis=1)
+    is_steady = is_like_first.groupby(code).transform("sum") == periods
+    kept = ~is_steady | ~code.duplicated()
+    return listed.assign(periods=np.where(is_steady, periods, 1), hour=listed["hour"].mask(is_steady))[kept]
 
 
 def _estimate(inputs: DayInputs, estimates: Measurements, usual: Yardstick) -> Iterator[Comparison]:

@@ -1,6 +1,8 @@
 """The gate as an operator meets it: `init`, typing errors, and what the commands and Dagster then show."""
 
 import json
+import shutil
+from datetime import timedelta
 
 import dagster as dg
 import pytest
@@ -85,7 +87,7 @@ def test_a_refused_day_lists_every_fault_and_turns_one_check_red(market, dayahea
     write(market, locations="location,type,weights|EAST_ZONE,zone,equal", members="location,bus|EAST_ZONE,3")
     write(market, demand="location,mw|EAST_ZON,100", offers="resource,mw,price|Wind,60,five")
     (market / "state_estimator").mkdir()
-    (market / "state_estimator" / f"{day.fromordinal(day.toordinal() - 7)}.csv").write_text("bus,load_mw\n3,much\n")
+    (market / "state_estimator" / f"{day - timedelta(7)}.csv").write_text("bus,load_mw\n3,much\n")
     listed = dayahead("check", market, "--day", day, status=2).splitlines()
     faults = [line for line in listed if not line.startswith("Note:")]
     assert len(faults) == 3 and "Did you mean 'EAST_ZONE'?" in faults[0]
@@ -101,6 +103,13 @@ def test_a_refused_day_lists_every_fault_and_turns_one_check_red(market, dayahea
         key = dg.AssetCheckKey(dg.AssetKey("market_inputs"), "inputs_readable")
         shown = instance.get_latest_asset_check_evaluation_record(key).evaluation.description
     assert shown.splitlines() == faults
+
+    # A name is held against the network only after the files were found readable.
+    write(market, offers="resource,mw,price|Wind,60,5")
+    shutil.rmtree(market / "state_estimator")
+    dayahead("run", market, "--day", day, status=2)
+    with open_instance(market) as instance:
+        assert instance.get_latest_asset_check_evaluation_record(key).evaluation.description == faults[0]
 
 
 def test_a_solve_that_fails_says_what_was_odd_in_the_inputs(market, dayahead, monkeypatch):

@@ -143,7 +143,9 @@ def test_a_terminal_gets_a_bar_that_shows_text_as_it_is_and_is_cleared(monkeypat
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr("sys.stderr", terminal := Terminal())
     with progress(str(FIRST), bar=True) as show:
+        show("will be held by [/odd]", 0.0)
         show("limit [/bold]", 0.5)
+    assert f"{FIRST} will be held by [/odd]\n" in terminal.getvalue()
     assert "━" in terminal.getvalue() and "limit [/bold]" in terminal.getvalue()
     assert terminal.getvalue().endswith("\x1b[2K")
 

@@ -151,6 +151,16 @@ def test_a_spike_is_found_in_a_market_with_no_hubs(small):
     )
 
 
+def test_a_rating_is_compared_with_its_other_hours_and_an_odd_pair_only_while_it_is_new(small, dayahead):
+    write(small, branches="branch,hour,normal_mw,emergency_mw|1_2_1,,500,|1_2_1,9,50,")
+    assert "row 3: normal_mw of 1_2_1 is 50 MW in hour 9, against 500" in dayahead("check", small, "--day", DAY)
+    write(small, branches="branch,normal_mw,emergency_mw|1_2_1,500,2500")
+    assert "row 2: normal_mw of 1_2_1 is 500 MW, against 2,500 as its" in dayahead("check", small, "--day", DAY)
+    publish_folder(write(small, branches="branch,normal_mw,emergency_mw|1_2_1,500,1000"))
+    write(small, branches="branch,normal_mw,emergency_mw|1_2_1,500,2500")
+    assert "no faults" in dayahead("check", small, "--day", DAY)
+
+
 def test_hold_on_takes_any_warning_and_refuses_a_misspelt_one(small, dayahead):
     configure(write(small, demand="location,mw|2,230"), hold_on=["unserved_demand"])
     assert [check.name for check in Market(small).price(DAY).verdict.errors] == ["unserved_demand"]

@@ -13,6 +13,7 @@ from orchestration.home import dagster_home
 from orchestration.network_disk import network_warning
 
 _LOG_EVERY_S = 5.0
+_WILL_BE_HELD = "will be held"
 
 
 @contextmanager
@@ -27,11 +28,19 @@ def progress(label: str, *, bar: bool) -> Iterator[Callable[[str, float], None]]
     columns = label, BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     shown = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty())
     task = shown.add_task("starting", total=1)
+
+    def show(line: str, share_done: float) -> None:
+        if line.startswith(_WILL_BE_HELD):  # it stays above the bar, since the solve may go on for minutes
+            with suppress(OSError):
+                shown.console.out(f"{label} {line}", highlight=False)
+        else:
+            shown.update(task, description=line, completed=share_done)
+
     try:
         with suppress(OSError):
             shown.start()
             shown.console.show_cursor()  # a process that is killed could not bring it back
-        yield lambda line, share_done: shown.update(task, description=line, completed=share_done)
+        yield show
     finally:
         with suppress(OSError):
             shown.stop()
@@ -44,9 +53,7 @@ def _lines(label: str) -> Callable[[str, float], None]:
     def show(line: str, share_done: float) -> None:
         nonlocal printed_s
         now_s = time.monotonic()
-        if now_s - printed_s >= _LOG_EVERY_S or line.startswith(
-            ("trying again", "waiting for another", "will be held")
-        ):
+        if now_s - printed_s >= _LOG_EVERY_S or line.startswith(("trying again", "waiting for another", _WILL_BE_HELD)):
             printed_s = max(printed_s, now_s)
             with suppress(OSError):
                 print(f"{label} [{now_s - started_s:.0f} s] {line}", file=sys.stderr, flush=True)
