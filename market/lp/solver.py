@@ -122,6 +122,14 @@ class Solver:
             duals[self.rows] = found.row_dual
         return Solution(values, duals, float(self.program.cost @ values))
 
+    def start_from(self, basis: highspy.HighsBasis) -> None:
+        """Go back to what `highs.getBasis()` gave. Rows that came since are slack in it, and columns at a bound."""
+        self.sync(break_ties=False)
+        rows, columns, status = basis.row_status, basis.col_status, highspy.HighsBasisStatus
+        basis.row_status = rows + [status.kBasic] * (len(self.rows) - len(rows))
+        basis.col_status = columns + [status.kLower] * (len(self.columns) - len(columns))
+        self.highs.setBasis(basis)
+
     def activate_violated(self, values: Floats) -> int:
         """Give HiGHS the lazy rows that `values` violates. Returns their number."""
         program = self.program

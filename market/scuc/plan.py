@@ -51,7 +51,7 @@ def find_commitment(search: Search) -> None:
                 relaxed = relax(search)
         if search.is_large and not search.is_proven and not has_branched:
             _search_disagreements(search, relaxed)
-        if has_learnt and not has_branched:
+        if has_learnt and search.is_near and not has_branched:
             _grow_tree(search)
         while not search.is_proven and not branch(search, search.must_run, search.may_run, "search"):
             pass

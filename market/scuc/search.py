@@ -16,6 +16,7 @@ from network.arrays import Flags, Floats
 
 WHOLE_WITHIN = 1e-5  # a commitment so near 0 or 1 is whole
 _CUT_ROUNDS = 4  # of loss cuts for one schedule; each round quarters the error
+_NEAR = 1.3  # times the gap that is wanted
 _LARGE = 8000  # open unit-periods, from which each linear program takes seconds
 
 
@@ -65,6 +66,10 @@ class Search:
     @property
     def is_proven(self) -> bool:
         return self.gap <= self.wanted_gap + 1e-9
+
+    @property
+    def is_near(self) -> bool:
+        return self.gap <= _NEAR * self.wanted_gap
 
     def shares(self, solution: Solution) -> Floats:
         """How far each unit is committed in each period."""

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from highspy import HighsBasis
 
 from market.lp.program import Role
 from market.lp.solver import Infeasible, Solution
@@ -17,8 +18,8 @@ from market.scuc.search import WHOLE_WITHIN, Search
 from network.arrays import Floats, sparse
 
 _COUNT_FIRST = 3.0  # a count is branched on unless a single unit's fraction is so many times as many MW
-_DIVES_AT = (8, 24, 56)  # branchings after which the best node is rounded, since a dive costs as much as ten
-_MOST_BRANCHINGS = 100  # what these cannot prove needs the cuts of HiGHS's own search
+_MOST_BRANCHINGS = 40  # what these cannot prove needs the cuts of HiGHS's own search
+_DIVE_IF_FAR, _DIVE_IF_NEAR = 5, 20  # branchings between dives. A narrow gap is likelier to close by the bound.
 _AIM = 0.97  # of the gap, since a schedule's dispatch can cost a little more than its linear losses say
 
 
@@ -27,6 +28,7 @@ class _Node:
     cost: float
     bounds: Floats = field(compare=False)  # lower and upper, of each commitment and then of each count
     solution: Solution = field(compare=False)
+    basis: HighsBasis = field(compare=False)
 
 
 class Tree:
@@ -49,47 +51,62 @@ class Tree:
 
     def grow(self, on_better: Callable[[], None]) -> None:
         """Branch on the cheapest node until the gap is proven. `on_better` is called for each better schedule."""
-        search = self._search
+        search, since_dive = self._search, 0
         try:
             nodes = self._solved(self._root)
-            for branchings in range(_MOST_BRANCHINGS):
+            for _ in range(_MOST_BRANCHINGS):
                 search.bound = max(search.bound, min(nodes[0].cost if nodes else np.inf, search.cost))
                 search.report("tree")
                 if search.gap <= _AIM * search.wanted_gap or not nodes:
                     return
-                node = heapq.heappop(nodes)
-                values = self._whole.value(node.solution.values)
-                fraction = abs(values - values.round())
-                is_whole = fraction.max() <= WHOLE_WITHIN
-                if (is_whole or branchings in _DIVES_AT) and self._dive(node):
-                    on_better()
+                node, since_dive = heapq.heappop(nodes), since_dive + 1
+                is_whole = not self._fractions_mw(node).any()
+                if is_whole or since_dive >= (_DIVE_IF_NEAR if search.is_near else _DIVE_IF_FAR):
+                    since_dive = 0
+                    if self._dive(node):
+                        on_better()
                 if is_whole:  # the bound can rise no further
                     return
-                at = np.argmax(np.where(fraction > WHOLE_WITHIN, fraction * self._weight_mw, 0.0))
-                fewer, more = node.bounds.copy(), node.bounds.copy()
-                fewer[1, at], more[0, at] = np.floor(values[at]), np.ceil(values[at])
-                for child in *self._solved(fewer), *self._solved(more):
+                for child in self._children(node):
                     heapq.heappush(nodes, child)
         finally:
             self._impose(self._root)
 
+    def _fractions_mw(self, node: _Node) -> Floats:
+        values = self._whole.value(node.solution.values)
+        fraction = abs(values - values.round())
+        return np.where(fraction > WHOLE_WITHIN, fraction * self._weight_mw, 0.0)
+
+    def _children(self, node: _Node) -> list[_Node]:
+        """Both ways to make the largest fraction whole."""
+        at = int(self._fractions_mw(node).argmax())
+        [value] = self._whole[[at]].value(node.solution.values)
+        fewer, more = node.bounds.copy(), node.bounds.copy()
+        fewer[1, at], more[0, at] = np.floor(value), np.ceil(value)
+        return self._solved(fewer, node) + self._solved(more, node)
+
     def _dive(self, node: _Node) -> bool:
         """Says whether it found a better schedule."""
         search, before = self._search, self._search.best
+        search.model.solver.start_from(node.basis)
         on = dive_by_size(search, node.solution, *self._impose(node.bounds) > 0)
         self._impose(self._root)
         search.try_out(on, search.deadline)
         return search.best is not before
 
-    def _solved(self, bounds: Floats) -> list[_Node]:
-        """The node within these bounds, if they leave a solution."""
-        search = self._search
+    def _solved(self, bounds: Floats, parent: _Node | None = None) -> list[_Node]:
+        """The node within these bounds, if they leave a solution. Rows that it violates bind only its children."""
+        search, model = self._search, self._search.model
         self._impose(bounds)
+        if parent:
+            model.solver.start_from(parent.basis)
         try:
-            solution = search.model.solve(search.deadline, break_ties=False, cutoff=search.cost)
+            solution = model.solver.solve(search.deadline)
         except Infeasible:
             return []
-        return [_Node(solution.cost, bounds, solution)]
+        node = _Node(solution.cost, bounds, solution, model.solver.highs.getBasis())
+        model.tighten(solution)
+        return [node]
 
     def _impose(self, bounds: Floats) -> Floats:
         """Returns the bounds on the commitments."""
