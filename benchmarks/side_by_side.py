@@ -39,8 +39,10 @@ def price(name: str, root: Path, day: str) -> tuple[Measured, float]:
     with duckdb.connect(root / "published" / "prices.duckdb", read_only=True) as db:
         [(cost, gap)] = db.execute("SELECT total_cost, mip_gap FROM publications").fetchall()
         warnings = [check for (check,) in db.execute("SELECT name FROM checks WHERE NOT passed").fetchall()]
+        [(peak, hour)] = db.execute("SELECT max(lmp), arg_max(hour, lmp) FROM prices").fetchall()
     proven = "no valid bound" if gap is None else f"gap {gap:.3%}"
-    print(f"{name:14} dayahead {run.seconds:7.1f} s {run.gib:5.2f} GiB  cost {cost:,.0f}  {proven}", *warnings)
+    result = f"cost {cost:,.0f}  {proven}  peak {peak:,.2f} $/MWh in hour {hour}"
+    print(f"{name:14} dayahead {run.seconds:7.1f} s {run.gib:5.2f} GiB  {result}", *warnings)
     stages = stage_seconds(root)
     stages["start-up and Dagster"] = run.seconds - sum(stages.values())
     print(" " * 15 + ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in stages.items()), flush=True)
@@ -85,10 +87,10 @@ def compare(name: str, root: Path, peers: list[str]) -> None:
         )
 
 
-def rts_gmlc(source: Path, scratch: Path) -> None:
-    """The 15th of each month, each in a folder of its own."""
+def rts_gmlc(source: Path, scratch: Path, days: list[str]) -> None:
+    """Each day in a folder of its own."""
     seconds = []
-    for day in (f"2020-{month:02}-15" for month in range(1, 13)):
+    for day in days:
         shutil.rmtree(scratch / day, ignore_errors=True)
         measure(DAYAHEAD, "import", "rts-gmlc", source, scratch / day, "--day", day)
         seconds.append(price(f"RTS {day}", scratch / day, day)[0].seconds)
@@ -98,7 +100,9 @@ def rts_gmlc(source: Path, scratch: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("markets", nargs="*", metavar="MARKET", help=f"of {', '.join(MARKETS)} (default: all)")
-    parser.add_argument("--rts", type=Path, metavar="CHECKOUT", help="price twelve days of RTS-GMLC")
+    parser.add_argument("--rts", type=Path, metavar="CHECKOUT", help="price days of RTS-GMLC")
+    fifteenths = [f"2020-{month:02}-15" for month in range(1, 13)]
+    parser.add_argument("--days", nargs="+", default=fifteenths, metavar="D", help="default: the 15th of each month")
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the markets here, and use any that are here")
@@ -114,7 +118,7 @@ def main() -> None:
                 make_market(root, *recipe, "--seed", args.seed)
             compare(name, root, [] if args.no_peers else peers)
         if args.rts:
-            rts_gmlc(args.rts, scratch)
+            rts_gmlc(args.rts, scratch, args.days)
 
 
 if __name__ == "__main__":

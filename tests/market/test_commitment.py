@@ -9,7 +9,7 @@ from market.fleet.patterns import cheapest_pattern, is_workable
 from market.lp.solver import Solver, SolverError, Status
 from market.scuc.commitment import commit
 from tests.random_markets import write_market
-from tests.support import at, checked, configure, copy_case, load_market, price_folder, write
+from tests.support import at, checked, configure, copy_case, last_day, load_market, price_folder, write
 
 UNITS = "resource,location,min_mw,max_mw,min_gen_cost,startup_cost,min_up_h,min_down_h,initial_h,initial_mw"
 
@@ -151,12 +151,28 @@ def test_a_solver_error_in_the_search_keeps_the_schedule_and_a_valid_bound(tmp_p
         return Status.kSolveError if len(solver.highs.getLp().integrality_) else run(solver, deadline)
 
     monkeypatch.setattr(Solver, "run", failing_with_integers)
+    monkeypatch.setattr("market.scuc.tree._MOST_BRANCHINGS", 0)  # the tree alone would prove this market
     priced, found = warnings(tmp_path)
     assert 0 < priced.lower_bound <= best.total_cost <= priced.total_cost + 1e-6 < 1.05 * best.total_cost
     assert "commitment_gap" in found
 
 
-def test_with_no_bound_the_day_is_priced_and_says_so(tmp_path, monkeypatch):
+def test_counting_like_units_proves_the_optimum_with_no_search_by_highs(two_buses, monkeypatch):
+    """In hour 3 the relaxation runs 3.2 of ten equal units, and costs $800 less than any schedule."""
+    names = [f"U{number}" for number in range(10)]
+    write(
+        two_buses,
+        resources="|".join([UNITS, "Base,1,0,100,0,0,1,1,,", *(f"{name},1,0,50,1000,0,1,1,-9," for name in names)]),
+        offers="|".join(["resource,mw,price", "Base,100,10", *(f"{name},50,20" for name in names)]),
+        demand=hourly(100, 100, 260, 100),
+    )
+    configure(two_buses, mip_gap=1e-6)
+    monkeypatch.setattr("market.scuc.plan.branch", lambda *_, **__: True)
+    done = commit(load_market(two_buses), 100, str).dispatch
+    assert (done.total_cost, done.lower_bound) == pytest.approx([24 * 100 * 10 + 4 * 1000 + 160 * 20] * 2)
+
+
+def test_with_no_bound_the_day_is_priced_and_says_so(tmp_path, monkeypatch, dayahead):
     def fail(search):
         raise SolverError("HiGHS ended with: Unknown")
 
@@ -165,6 +181,7 @@ def test_with_no_bound_the_day_is_priced_and_says_so(tmp_path, monkeypatch):
     priced, found = warnings(tmp_path)
     assert np.isnan(priced.lower_bound) and np.isnan(priced.mip_gap)
     assert "No valid lower bound" in found["commitment_gap"]
+    assert "no valid bound" in dayahead("run", tmp_path, "--day", last_day(tmp_path))
 
 
 def test_a_declaration_overrules_the_limits_on_energy_and_starts(two_buses):
