@@ -12,7 +12,7 @@ import pytest
 from assets.places import held_root
 from publication import read
 from publication.errors import StoreError
-from publication.store import database_path, migration, reading
+from publication.store import database_path, migration, reading, real_time
 from publication.store.schema import RECORDS, VIEWS
 from tests.publication.made_up import DAY, made_up_day, publish_day
 from tests.support import publish_folder, query
@@ -202,7 +202,8 @@ def test_duckdb_1_4_reads_every_view(written_twice):
     folder = os.environ.get("DAYAHEAD_TEST_OLD_DUCKDB")
     if not folder:
         pytest.skip("set DAYAHEAD_TEST_OLD_DUCKDB to a folder made by `pip install --target FOLDER duckdb==1.4.*`")
-    queries = [f"SELECT count(*), sum(length(to_json(v))) > 0 FROM {view} v" for view in (*VIEWS, *RECORDS)]
+    views = (*VIEWS, *RECORDS, *real_time.VIEWS, *real_time.RECORDS)
+    queries = [f"SELECT count(*), sum(length(to_json(v))) > 0 FROM {view} v" for view in views]
     script = (
         "import duckdb, sys; db = duckdb.connect(sys.argv[1], read_only=True);"
         " print(duckdb.__version__[:4], [db.execute(sql).fetchall() for sql in sys.argv[2:]])"
