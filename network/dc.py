@@ -44,7 +44,12 @@ class DcNetwork:
         self._from_transfers = (self.incidence @ self._from_buses.T).tocsr()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_factors"}
+        return {name: value for name, value in vars(self).items() if name not in ("_factors", "remembered")}
+
+    @cached_property
+    def remembered(self) -> dict[bytes, Floats]:
+        """For what callers work out from this topology."""
+        return {}
 
     @cached_property
     def _factors(self) -> SuperLU:

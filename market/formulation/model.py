@@ -46,8 +46,8 @@ class Model:
         self.equal_offers: EqualOffers | None = None  # the dispatch gives it these
         # Where storage would charge and discharge at once, the way that it keeps: 1, -1, or 0 for either.
         self.storage_direction: Floats = np.zeros(len(self.storage.unit_periods))
-        # The periods whose losses are iterated, and those that are priced. A run of real time has fewer than all.
-        self.measured = self.priced = np.arange(len(market.periods))
+        # The periods whose results are kept, and those that have a say in them. A real-time run has fewer than all.
+        self.binding = self.priced = np.arange(len(market.periods))
         self._periods = list(market.periods)
         self._solver: Solver | None = None
 

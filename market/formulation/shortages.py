@@ -23,12 +23,12 @@ def shortages(model: Model, solution: Solution) -> pd.DataFrame:
     parts.append(("limit", *np.nonzero(violation >= 0), violation[violation >= 0]))
     kinds, *others = zip(*parts, strict=True)
     period, owner, column = (np.concatenate(each).astype(int) for each in others)
-    names, kind = np.unique(kinds, return_inverse=True)
-    kind = kind.repeat([len(each) for each in others[0]])
+    names, code = np.unique(kinds, return_inverse=True)
+    code = code.repeat([len(each) for each in others[0]])
 
     mw, penalty = program.padded(solution.values)[column], program.cost[column]
-    group = np.unique((owner * periods + period) * len(names) + kind, return_inverse=True)[1]
-    table = {"kind": names.astype(object)[kind], "period": period, "owner": owner, "column": column}
+    group = np.unique((owner * periods + period) * len(names) + code, return_inverse=True)[1]
+    table = {"kind": names.astype(object)[code], "period": period, "owner": owner, "column": column}
     table |= {"mw": mw, "penalty": penalty, "is_short": np.bincount(group, mw)[group] > TIGHT_WITHIN}
     table["is_priced"] = program.column_prices(solution.duals)[column] > penalty - 1e-6
     is_listed = (penalty > 0) & np.isin(period, model.priced)

@@ -1,4 +1,4 @@
-"""What ties periods together in real time, where a window moves over one program (formulation.md, eq. 32 to 34).
+"""What ties periods together in real time, where a window moves over one program (formulation.md, eq. 33 and 34).
 
 Commitments are fixed. Outside the window these rows are free, so each period there is a program of its own that has no
 say in the window's. Moving on changes only bounds, and the solver keeps its basis.
@@ -50,8 +50,8 @@ def eased_window(units: Units, first: int, stop: int, from_mw: Floats, stored_mw
 def without_links(units: Units) -> Units:
     """The units from which to build a model that is then given `Links`."""
     endless, none = np.full(units.shape, np.inf), np.zeros(units.shape)
-    limits = {"ramp_up_mw": endless, "ramp_down_mw": endless, "shutdown_mw": endless}
-    return replace(units, min_up_h=none, min_down_h=none, initial_mw=np.full(len(none), np.nan), **limits)
+    units = replace(units, ramp_up_mw=endless, ramp_down_mw=endless, shutdown_mw=endless)
+    return replace(units, min_up_h=none, min_down_h=none, initial_mw=np.full(len(none), np.nan))
 
 
 class Links:

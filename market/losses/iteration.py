@@ -55,7 +55,7 @@ def iterate_losses(
     for rounds in range(1, MOST_ROUNDS + 1):
         solution, used = model.solve(), model.losses
         injection_mw, energy = model.injection_mw(solution), energy_prices(model, solution)
-        gradient = folded(market, used.gradient, curvature.charged(solution.duals), energy, model.measured)
+        gradient = folded(market, used.gradient, curvature.charged(solution.duals), energy, model.binding)
         found = meter.measure(injection_mw)
         error = abs(found.gradient - gradient).max(axis=1)
         unsettled_mw = abs(found.withdrawal_mw - used.withdrawal_mw).sum(axis=1)
@@ -78,7 +78,7 @@ def iterate_losses(
         model.relinearise(found)
         last_move_mw = move_mw
 
-    if rounds == 1 and len(model.measured) < len(market.periods):  # no cost on moving, so nothing to fold
+    if rounds == 1 and len(model.binding) < len(market.periods):  # no cost on moving, so nothing to fold
         return solution, Convergence(rounds, float(error.max()), meter.methods.copy())
     curvature.release()
     model.update_loss_factors(gradient, solution)
@@ -114,7 +114,7 @@ def _compared(move_mw: Floats, last_move_mw: Floats) -> tuple[Flags, Flags]:
 def _loss_prices(model: Model, energy: Floats) -> Floats:
     """Period x injection: what a MW of losses costs there."""
     means = np.zeros((len(energy), model.market.injection_count))
-    for number in model.measured.tolist():
+    for number in model.binding.tolist():
         spread = abs(model.market.periods[number].injections.spread)
         means[number] = spread @ abs(energy[number]) / spread.sum(axis=1).clip(min=1e-9)
     return np.maximum(means, _LEAST_LOSS_PRICE)

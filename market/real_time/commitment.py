@@ -41,9 +41,9 @@ def commit_run(
     planned, market = plan.on[:, number:stop], timeline.part(number, stop, state, plan.bid_mw).market
     held_mw = timeline.held_mw(number, stop, state.stored_mwh)
     is_held = np.isfinite(held_mw)
-    ramps = {name: np.where(is_held, np.inf, getattr(market.units, name)) for name in ("ramp_up_mw", "ramp_down_mw")}
-    units = replace(market.units, must_run=planned & ~is_open, may_run=planned | is_open, **ramps)
-    units, workable = overrule(replace(units, awards_share_ramps=False))
+    rise_mw, fall_mw = np.where(is_held, np.inf, [market.units.ramp_up_mw, market.units.ramp_down_mw])
+    units = replace(market.units, ramp_up_mw=rise_mw, ramp_down_mw=fall_mw, awards_share_ramps=False)
+    units, workable = overrule(replace(units, must_run=planned & ~is_open, may_run=planned | is_open))
     must_run, may_run = units.obligations()
     if (must_run == may_run).all():
         return must_run, 0.0

@@ -71,7 +71,9 @@ class FlowReadings:
         location = self._market.nodes.find(rows["location"])
         expected_mw = rows["share"] * np.where(location >= 0, scheduled_mw[location], 0.0)
         expected_mw += rows["offset_mw"] + rows["election_mw"]
-        return np.bincount(branches.get_indexer(rows["branch"]), rows["measured_mw"] - expected_mw, len(branches))
+        more_mw = np.zeros(len(branches))
+        more_mw[branches.get_indexer(rows["branch"])] = rows["measured_mw"] - expected_mw
+        return more_mw
 
 
 def _paths(flows: pd.DataFrame) -> pd.DataFrame:

@@ -65,11 +65,12 @@ def joined_runs(market: Market, bindings: list[Binding], executions: list[Dispat
 def with_limits_of(own: PeriodDuals, other: PeriodDuals, elements: np.ndarray) -> PeriodDuals:
     """With the shadow prices that some elements have in another run."""
     taken = np.isin(other.limits[:, 0], elements)
-    added = {
-        name: np.concatenate([getattr(own, name), getattr(other, name)[taken]])
-        for name in ("limits", "limit_mw", "shadow_price")
-    }
-    return replace(own, **added)
+    return replace(
+        own,
+        limits=np.vstack([own.limits, other.limits[taken]]),
+        limit_mw=np.r_[own.limit_mw, other.limit_mw[taken]],
+        shadow_price=np.r_[own.shadow_price, other.shadow_price[taken]],
+    )
 
 
 def _in_table_order(table: pd.DataFrame, by_period: list[np.ndarray]) -> np.ndarray:

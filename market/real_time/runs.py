@@ -48,7 +48,7 @@ class Runs:
     def commit(self, state: State, plan: Plan, is_open: Flags, flows: CurrentFlows) -> Flags:
         if self.latest is None and self.timeline.market.has_marginal_losses:
             self.dispatch(state, plan, flows)
-        keys = self.stretch.tight_keys() if self._has_same_network() and self.stretch else no_keys()
+        keys = self.stretch.tight_keys(1) if self._has_same_network() and self.stretch else no_keys()
         on, gap = commit_run(self.timeline, self.number, state, plan, is_open, flows, self.latest, keys)
         self.worst_gap = max(self.worst_gap, gap)
         return on
@@ -57,7 +57,7 @@ class Runs:
         last = self.stretch
         if last is None or not last.serves(self.number, state, plan):
             runs, self._served = int(np.clip(2 * self._served, _FEWEST_RUNS, _MOST_RUNS)), 0
-            keys = last.tight_keys() if last and self._has_same_network() else no_keys()
+            keys = last.tight_keys(runs) if last and self._has_same_network() else no_keys()
             self.stretch = last = Stretch(self.timeline, self.number, runs, state, plan, self.latest, keys)
             self.pricing = StretchPricing(last, self._may_idle)
         found = last.dispatch(self.number, state, flows)

@@ -51,7 +51,7 @@ class Stretch:
         self.end = min(first + runs, timeline.network_lasts_until(first))  # of the binding periods
         stop = min(timeline.horizon(self.end - 1) + 1, len(timeline))
         part = timeline.part(first, stop, state, plan.bid_mw)
-        self.on, self.bid_rows, fleet = plan.on[:, first:stop].copy(), part.rows["bids"], part.market.units
+        self.on, self.bid_rows, fleet = plan.on[:, first:stop].copy(), part.bid_rows, part.market.units
         min_down_h = np.where(cut_short(fleet, self.on)[1], 0.0, fleet.min_down_h)
         fleet = replace(fleet, startup_mw=np.maximum(fleet.startup_mw, fleet.min_mw), min_down_h=min_down_h)
         self.units, self.holds = fleet.committed(self.on), timeline.holds_schedule[:, first:stop]
@@ -110,13 +110,19 @@ class Stretch:
         """The second execution, or None if exceeding ramps changes nothing in the binding period."""
         self._links.move(self.window, cost)
         solution, at = self.model.solve(), self.window.first
-        assert self._links.excess
+        assert self._links.excess is not None
         moved_mw = abs(read_schedule(self.model, solution).output_mw - self.schedule.output_mw)[:, at]
         is_used = self._links.excess.value(solution.values).max(initial=0) > TIGHT_WITHIN
         return self._execute(follows_reference=False) if is_used and moved_mw.max() > TIGHT_WITHIN else None
 
-    def tight_keys(self) -> pd.DataFrame:
-        keys = self.model.active.tight_keys(self.solution.values)
+    def tight_keys(self, periods_after: int) -> pd.DataFrame:
+        """By period of the day. The branches that are tight at the window's end are likely to be so after it too."""
+        active, last = self.model.active, self.window.stop - 1
+        keys = active.tight_keys(self.solution.values)
+        lasting = keys[(keys["period"] == last) & (keys["element"] < active.elements.branches)]
+        later = np.arange(last + 1, last + 1 + periods_after)
+        repeated = lasting.iloc[np.tile(np.arange(len(lasting)), len(later))].assign(period=later.repeat(len(lasting)))
+        keys = pd.concat([keys[keys["period"] <= last], repeated], ignore_index=True)
         return keys.assign(period=keys["period"] + self.first)
 
     def _open(self) -> None:
@@ -132,8 +138,8 @@ class Stretch:
 
     def _binding_losses(self, losses: Losses) -> PeriodLosses:
         at = self.window.first
-        own = (values[at].copy() for values in (losses.anchor_mw, losses.withdrawal_mw, losses.gradient))
-        return PeriodLosses(*own, self._periods[at].served_mw)  # type: ignore[call-arg]
+        own = losses.anchor_mw[at].copy(), losses.withdrawal_mw[at].copy(), losses.gradient[at].copy()
+        return PeriodLosses(*own, self._periods[at].served_mw)
 
     def _execute(self, follows_reference: bool = True) -> Dispatched:
         model, at = self.model, self.window.first
@@ -171,7 +177,7 @@ class Stretch:
 
 def focus(model: Model, window: Window) -> None:
     """Losses are measured in the binding period, and limits and prices are looked for in the window alone."""
-    model.measured, model.priced = np.array([window.first]), np.arange(window.first, window.stop)
+    model.binding, model.priced = np.array([window.first]), np.arange(window.first, window.stop)
     model.active.is_watched = np.isin(np.arange(len(model.market.periods)), model.priced)
 
 

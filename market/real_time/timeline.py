@@ -26,7 +26,7 @@ class Part:
     """Some periods of a timeline as a market of their own."""
 
     market: Market
-    rows: dict[str, Ints]  # by table: the timeline's row for each of the market's
+    bid_rows: Ints  # the timeline's row for each of the market's bids
 
 
 class Timeline:
@@ -111,12 +111,8 @@ class Timeline:
             emergency_mw=network.emergency_mw[[first] * count],
             screens={0: self.screen(first)},
         )
-        return Part(
-            replace(
-                market, inputs=inputs, network=own, nodes=nodes, declared_units=units, units=units, periods=periods
-            ),
-            rows,
-        )
+        market = replace(market, inputs=inputs, network=own, nodes=nodes, periods=periods)
+        return Part(replace(market, declared_units=units, units=units), rows["bids"])
 
     def screen(self, number: int) -> OutageScreen:
         network = self.market.network

@@ -66,7 +66,7 @@ def valued(
     if runs.worst_gap > (wanted := inputs.settings.mip_gap) + 1e-6:
         detail = f"A run's commitment has a proven gap of {runs.worst_gap:.3%}, where {wanted:.3%} is asked for."
         notices.append(Notice("commitment_gap", detail))
-    advisory = {
+    advisory: dict[str, list[np.ndarray]] = {
         "next_mw": [each.quantities.next_mw for each in executions],
         "pricing_next_mw": [each.priced.quantities.next_mw for each in bindings],
         "may_not_fall": [each.priced.may_not_fall for each in bindings],

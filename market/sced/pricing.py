@@ -85,7 +85,9 @@ def pricing_model(market: Market, dispatch: Dispatch) -> Model:
 
 def priced_shortages(model: Model, solution: Solution) -> set[tuple[int, str, int]]:
     """The shortages whose penalty the solution's prices reach."""
-    return set(shortages(model, solution).query("is_priced")[["period", "kind", "owner"]].itertuples(index=False))
+    table = shortages(model, solution)
+    is_priced = table["is_priced"].to_numpy()
+    return set(zip(*(table[name].to_numpy()[is_priced].tolist() for name in ("period", "kind", "owner")), strict=True))
 
 
 def _held(market: Market) -> Flags:

@@ -16,6 +16,7 @@ _RAISED, _LOWERED, _UNMOVED, _FREE = range(4)
 _FALL_MW = 100.0
 # Requirements and limits are eased by so much less that this only settles the ties that demand leaves.
 _EASED_MW = 1e-4
+_SAME_RESPONSE = 1e-8
 _MOST_ROUNDS = 8  # each period needs three at most, and ramps can pass a shortage on to the next
 _SHOWN_MW = 1e-4  # how far the values are moved, so that the steps which supply the next MW are partly used
 
@@ -39,10 +40,11 @@ def solve_for_prices(model: Model, known: Solution | None = None) -> tuple[Solut
             break
         priced = replace(optimum, duals=move.duals)
         short = shortages(model, priced)
-        caused = short[short["is_priced"].to_numpy() & ~short["is_short"].to_numpy()]
+        is_caused = short["is_priced"].to_numpy() & ~short["is_short"].to_numpy()
         priced = replace(priced, values=optimum.values + move.values * _SHOWN_MW / len(model.market.network.grid.buses))
-        if caused.empty:
+        if not is_caused.any():
             break
+        caused = short[is_caused]
         following = _next_ways(way, caused.assign(is_used=move.values[caused["column"]] > _EASED_MW))
         if (following == way).all():
             break
@@ -97,26 +99,31 @@ def _next_ways(way: Ints, caused: pd.DataFrame) -> Ints:
 def _shared_by_identical_limits(model: Model, optimum: Solution, duals: Floats) -> Floats:
     """Limits are identical if they respond alike to one random change at every bus, location and award."""
     active, market, random = model.active, model.market, np.random.default_rng(0)
-    is_tight = active.spare_mw(optimum.values) < TIGHT_WITHIN
-    limits, rows = active.limits[is_tight], active.rows[is_tight]
-    if len(rows) < 2:
+    is_tight = (active.spare_mw(optimum.values) < TIGHT_WITHIN) & np.isin(active.limits.period, model.binding)
+    if is_tight.sum() < 2:
         return duals
+    limits, rows = active.limits[is_tight], active.rows[is_tight]
     injection_mw = random.uniform(size=market.injection_count)
     bus_mw = random.uniform(size=len(market.network.grid.buses))
-    states = np.array([period.state_change(injection_mw, bus_mw) for period in market.periods])
+    states = np.zeros((len(market.periods), limits.weights.shape[1]))
+    for number in np.unique(limits.period).tolist():
+        states[number] = market.periods[number].state_change(injection_mw, bus_mw)
     first_node = len(market.network.grid.branches) + len(bus_mw)
     states[:, first_node:] += random.uniform(size=states.shape[1] - first_node)
 
+    response = limits.flows_mw(states, random.uniform(size=len(model.reserves.awards)))
+    if (np.diff(np.sort(response)) > _SAME_RESPONSE).all():
+        return duals
     place = limits.period, limits.keys["element"].to_numpy(int)
     table = limits.keys[["period", "element"]].assign(
-        response=limits.flows_mw(states, random.uniform(size=len(model.reserves.awards))),
+        response=response,
         cap=active.elements.penalty[place],
         is_exceeded=active.violations_mw(optimum.values)[place] > TIGHT_WITHIN,
         price=-duals[rows],
     )
     alike = ["period", "cap", "is_exceeded"]
     table = table.sort_values([*alike, "response"])
-    table["group"] = (~table.duplicated(alike) | (table["response"].diff() > 1e-8)).cumsum()
+    table["group"] = (~table.duplicated(alike) | (table["response"].diff() > _SAME_RESPONSE)).cumsum()
     shared = table.groupby("group")["price"].transform("mean")
 
     # An element's prices together may not pass its shortage cost, and are that cost if it is exceeded.

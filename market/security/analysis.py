@@ -13,7 +13,7 @@ from market.security.rows import KEY, no_keys
 from market.security.scenarios import Scenarios
 from network.arrays import Floats, Ints
 from network.cases import BASE_CASE
-from network.screening import OutageScreen, lodf
+from network.screening import OutageScreen
 from network.topology import Topology
 
 Found = tuple[Ints, Ints, Ints, Ints, Floats, Floats]  # period, element, case, direction, limit and flow in MW
@@ -76,7 +76,7 @@ class ContingencyAnalysis:
         periods, after = self._redispatched(_watched(topology, allowed_mw), case, states, awards_mw)
         flows_mw = after[:, : elements.branches]
         if len(lost):
-            flows_mw += flows_mw[:, lost] @ lodf(topology.dc, lost).T
+            flows_mw += flows_mw[:, lost] @ self._scenarios.lodf(topology, lost).T
         is_normal = case == BASE_CASE or case in self._market.network.cases.products
         if is_normal or case in topology.outages.grouped:
             rating_mw = (elements.normal_mw if is_normal else elements.emergency_mw)[periods]
@@ -101,7 +101,7 @@ class ContingencyAnalysis:
                 continue
             sent_mw = awards_mw[offers] * scenarios.offer_share[offers]
             called_mw = np.bincount(scenarios.offer_injection[offers], sent_mw, market.injection_count)
-            supplied_mw = called_mw @ period.injections.spread
+            supplied_mw = called_mw @ period.injections.spread if len(offers) else np.zeros(len(period.priced_as))
             replaced_mw = states[number, trips.in_state] @ trips.moves
             after[row] += period.state_change(called_mw + replaced_mw, period.load.absorbed(supplied_mw) - supplied_mw)
         return periods[applies], after[applies]

@@ -11,7 +11,6 @@ from market.day.period import ptdf
 from market.security.elements import Elements
 from market.security.scenarios import Scenarios
 from network.arrays import Flags, Floats, Ints, Sparse, sparse
-from network.screening import lodf
 from network.topology import Topology
 
 KEY = ["period", "element", "case", "direction"]
@@ -68,25 +67,38 @@ def derive_rows(elements: Elements, scenarios: Scenarios, keys: pd.DataFrame) ->
     """The rows, in an order of their own, and their PTDFs as row x (period x injection)."""
     market = scenarios.market
     width = len(market.periods) * market.injection_count
-    empty = LimitRows(no_keys(), elements.terms[:0], sp.csr_array((0, len(scenarios.offer_injection))))
-    parts, factors = [empty], [sp.csr_array((0, width))]
+    given = np.array([keys[column].to_numpy(int) for column in KEY]).T
+    taken, limit_mw = [np.zeros(0, int)], keys["limit_mw"].to_numpy(float)
+    all_weights, factors = [sp.csr_array((0, elements.terms.shape[1]))], [sp.csr_array((0, width))]
+    all_awards = [sp.csr_array((0, len(scenarios.offer_injection)))]
     for topology in market.network.topologies:
         # An element in a case has the same PTDFs by bus in all the periods of a topology, so they are found once.
-        own = keys.loc[keys["period"].isin(topology.periods), [*KEY, "limit_mw"]]
-        pairs, pair = np.unique(own[["element", "case"]].to_numpy(int), axis=0, return_inverse=True)
+        own = np.flatnonzero(np.isin(given[:, 0], topology.periods))
+        pairs, pair = np.unique(given[own, 1:3], axis=0, return_inverse=True)
         block, in_block = np.divmod(pair.ravel(), _BLOCK)
         for number, first in enumerate(range(0, len(pairs), _BLOCK)):
             weights = _after_outages(elements, scenarios, topology, pairs[first : first + _BLOCK])
             by_bus = ptdf(topology, weights)
-            for period, rows in own.assign(at=in_block)[block == number].groupby("period"):
-                at, direction = rows.pop("at").to_numpy(), rows["direction"].to_numpy(float)[:, None]
-                signed = weights[at].multiply(direction).tocsr()
-                part, dense = _in_period(scenarios, period, rows, signed, by_bus[at] * direction)
+            for period in np.unique(given[own[block == number], 0]).tolist():
+                is_now = (block == number) & (given[own, 0] == period)
+                rows, at = own[is_now], in_block[is_now]
+                signed, direction = weights[at], given[rows, 3]
+                signed.data *= direction.repeat(np.diff(signed.indptr))
+                is_valid, *parts, dense = _in_period(
+                    scenarios, period, given[rows, 2], signed, by_bus[at] * direction[:, None]
+                )
+                if not is_valid.all():
+                    rows, dense, parts = rows[is_valid], dense[is_valid], [part[is_valid] for part in parts]
                 row, injection = np.nonzero(abs(dense) > _NOISE)
                 column = period * market.injection_count + injection
-                parts.append(part)
-                factors.append(sparse(row, column, dense[row, injection], (len(part), width)))
-    return joined(parts), sp.vstack(factors, format="csr")
+                taken.append(rows)
+                all_weights.append(parts[0])
+                all_awards.append(parts[1])
+                factors.append(sparse(row, column, dense[row, injection], (len(rows), width)))
+    order = np.concatenate(taken)
+    table = pd.DataFrame(dict(zip(KEY, given[order].T, strict=True)) | {"limit_mw": limit_mw[order]})
+    stacked = [sp.vstack(each, format="csr") for each in (all_weights, all_awards, factors)]
+    return LimitRows(table, stacked[0], stacked[1]), stacked[2]
 
 
 def _after_outages(elements: Elements, scenarios: Scenarios, topology: Topology, pairs: Ints) -> Sparse:
@@ -99,19 +111,22 @@ def _after_outages(elements: Elements, scenarios: Scenarios, topology: Topology,
             own = np.flatnonzero(pairs[:, 1] == case)
             rows.append(own.repeat(len(lost)))
             columns.append(np.tile(lost, len(own)))
-            values.append((weights[own][:, : elements.branches] @ lodf(topology.dc, lost)).ravel())
+            values.append((weights[own][:, : elements.branches] @ scenarios.lodf(topology, lost)).ravel())
     return weights + sparse(np.concatenate(rows), np.concatenate(columns), np.concatenate(values), weights.shape)
 
 
 def _in_period(
-    scenarios: Scenarios, number: int, keys: pd.DataFrame, weights: Sparse, by_bus: Floats
-) -> tuple[LimitRows, Floats]:
-    """Add what depends on the period: its reference, the pickup after a trip, and its deployed awards."""
-    market, case_of = scenarios.market, keys["case"].to_numpy()
+    scenarios: Scenarios, number: int, case_of: Ints, weights: Sparse, by_bus: Floats
+) -> tuple[Flags, Sparse, Sparse, Floats]:
+    """Add what depends on the period: its reference, the pickup after a trip, and its deployed awards.
+
+    Returns the rows whose case is not skipped, and for all rows their weights, award factors and PTDFs.
+    """
+    market = scenarios.market
     period, cases = market.periods[number], market.network.cases
     at_injections = period.shift_factors(weights, by_bus, period.injections)
-    added, award_factors = sp.csr_array(weights.shape), sp.csr_array((len(keys), len(scenarios.offer_injection)))
-    is_valid = np.ones(len(keys), bool)
+    added, award_factors = sp.csr_array(weights.shape), sp.csr_array((len(case_of), len(scenarios.offer_injection)))
+    is_valid = np.ones(len(case_of), bool)
     for case in np.intersect1d(case_of, cases.moving_injections).astype(int):
         rows, trips = np.flatnonzero(case_of == case), scenarios.trips(number, case)
         if trips is None:
@@ -128,4 +143,5 @@ def _in_period(
         award_factors += sparse(rows[:, None], offers, sent, award_factors.shape)
     if added.nnz:
         at_injections += (added @ period.injections.direct.T).toarray()
-    return LimitRows(keys, weights + added, award_factors)[is_valid], at_injections[is_valid]
+        weights = weights + added
+    return is_valid, weights, award_factors, at_injections

@@ -9,7 +9,10 @@ from inputs.periods import period_of
 from market.day.assembly import Market
 from market.formulation.reserves import is_up, of_products
 from network.arrays import Flags, Floats, Ints
+from network.screening import lodf
 from network.topology import Topology
+
+_MOST_REMEMBERED = 5 * 10**6  # LODFs
 
 
 class Trips(NamedTuple):
@@ -45,6 +48,16 @@ class Scenarios:
             return topology.outages.opens.get(case)
         lost = np.array([case - cases.first_branch] if case >= cases.first_branch else [], int)
         return None if topology.outages.is_bridge[lost].any() else lost[topology.carrying[lost]]
+
+    @staticmethod
+    def lodf(topology: Topology, lost: Ints) -> Floats:
+        """Kept for the outages that come up again and again."""
+        known = topology.dc.remembered
+        if (key := lost.tobytes()) not in known:
+            if len(known) * len(topology.carrying) > _MOST_REMEMBERED:
+                known.clear()
+            known[key] = lodf(topology.dc, lost)
+        return known[key]
 
     def trips(self, period: int, case: int) -> Trips | None:
         """None if nothing can replace what trips."""
