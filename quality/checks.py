@@ -17,6 +17,9 @@ from quality.verdict import Check, Verdict, digest, holding, not_run, summed_up
 
 __all__ = ["CHECKS", "Recent", "check_day", "preload"]
 
+_EMPTY = "its view is empty"
+_NOTHING = {"ac_losses_rebuilt": "its own power flow solved none of the hours that it tried"}
+
 
 def preload() -> None:
     """Import what `check_day` needs, so that a caller can overlap that with the solve."""
@@ -52,7 +55,7 @@ def check_day(
         if found:
             checks.append(Check(spec.name, spec.severity, False, summed_up(found)))
         elif found is None or spec.name in idle:
-            checks.append(not_run(spec.name, spec.severity, idle.get(spec.name, "its view is empty")))
+            checks.append(not_run(spec.name, spec.severity, idle.get(spec.name, _NOTHING.get(spec.name, _EMPTY))))
         else:
             checks.append(Check(spec.name, spec.severity, True, spec.description + _remark(spec.name, priced)))
     checks += [Check(name, "warning", False, summed_up(found)) for name, found in faults.items()]

@@ -28,7 +28,7 @@ _MOST_FINDINGS = 20
 
 
 def audit(day: Day) -> dict[str, list[str]]:
-    """What is wrong, by the name of the check."""
+    """What is wrong, by the name of the check. One that it could not carry out is left out."""
     priced = day.priced
     offers, runs, hours, cases = (
         cache(lambda read=read: read(day)) for read in (read_offers, read_runs, read_hours, Cases)
@@ -39,6 +39,12 @@ def audit(day: Day) -> dict[str, list[str]]:
     repriced = cache(lambda: read_solution(day, offers(), runs(), "pricing_mw", "price"))
     is_one_solve = not day.noticed("ex_ante_kept")  # otherwise the day's prices come from two
     charged = cache(lambda: charged_weights(hours(), cases(), priced.binding_constraints))
+
+    not_run: set[str] = set()
+
+    def ac_losses() -> Findings:
+        if (yield from ac_loss_findings(day, hours())):
+            not_run.add("ac_losses_rebuilt")
 
     def profits() -> Findings:
         free = np.ones_like(day.committed)
@@ -65,7 +71,7 @@ def audit(day: Day) -> dict[str, list[str]]:
             day, hours(), {"": charged(), "ex ante ": charged_weights(hours(), cases(), day.ex_ante_limits)}
         ),
         "components_consistent": lambda: component_findings(day, hours()),
-        "ac_losses_rebuilt": lambda: ac_loss_findings(day, hours()),
+        "ac_losses_rebuilt": ac_losses,
         "aggregates_follow_weights": lambda: chain(weight_findings(day), aggregate_findings(day, hours())),
         "reserves_clear": lambda: reserve_findings(day, hours(), cases()),
         "seams_clear": lambda: seam_findings(day, hours()),
@@ -81,7 +87,8 @@ def audit(day: Day) -> dict[str, list[str]]:
             identical_limit_findings(day, hours(), cases()),
         ),
     }
-    return {name: _findings(check) for name, check in checks.items()}
+    found = {name: _findings(check) for name, check in checks.items()}
+    return {name: faults for name, faults in found.items() if name not in not_run}
 
 
 def _findings(check: Callable[[], Findings]) -> list[str]:

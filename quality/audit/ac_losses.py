@@ -1,7 +1,7 @@
 """AC losses and delivery factors, by finite differences of pandapower's power flow at the published dispatch."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -60,24 +60,26 @@ class _Island:
         raise _NoSolution
 
 
-def ac_loss_findings(day: Day, hours: list[Hour]) -> Findings:
+def ac_loss_findings(day: Day, hours: list[Hour]) -> Generator[str, None, bool]:
+    """Returns whether there were AC losses of which it could solve no hour."""
     methods = day.priced.loss_methods
     by_ac = methods[methods["method"].isin(["ac", "ac_without_reactive_limits"])]
     is_limited = dict(zip(hours_of(by_ac).tolist(), by_ac["method"] == "ac", strict=True))
     if not is_limited:
-        return
+        return False
     rng = np.random.default_rng(day.inputs.day.toordinal())
     # The hour with the greatest losses comes first, then one without limits if there is any, then others by lot.
     peak = max(is_limited, key=day.total("losses_mw").__getitem__)
     lot = rng.permutation(sorted(is_limited)).tolist()
     order = dict.fromkeys([peak, *[number for number in lot if not is_limited[number]][:1], *lot])
-    count = int(np.clip(_BUS_HOURS // len(day.buses), 1, _MOST_HOURS))
-    for number in list(order)[: 3 * count]:
+    wanted, solved = int(np.clip(_BUS_HOURS // len(day.buses), 1, _MOST_HOURS)), 0
+    for number in list(order)[: 3 * wanted]:
         with suppress(_NoSolution):
             yield from _hour_findings(day, hours[number], is_limited[number], rng)
-            count -= 1
-        if not count:
+            solved += 1
+        if solved == wanted:
             break
+    return not solved
 
 
 def _hour_findings(day: Day, hour: Hour, is_limited: bool, rng: np.random.Generator) -> Findings:

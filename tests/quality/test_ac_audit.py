@@ -104,3 +104,10 @@ def test_losses_that_did_not_settle_are_held_to_what_their_warning_states(tmp_pa
     assert findings(tmp_path, inputs, grid, priced) == []
     assert findings(tmp_path, inputs, grid, replace(priced, notices=()))
     assert findings(tmp_path, inputs, grid, scaled(priced, -5))
+
+
+def test_with_no_hour_solved_the_check_is_not_run(tmp_path, monkeypatch):
+    day = price_folder(copy_case("core/ac_losses", tmp_path))
+    monkeypatch.setattr(ac_losses, "newton_voltages", lambda *_: None)
+    [check] = [check for check in checked(tmp_path, *day).checks if check.name == "ac_losses_rebuilt"]
+    assert check.passed is None and "solved none" in check.detail
