@@ -16,7 +16,7 @@ from market.lp.solver import OutOfTime, SolverError
 from market.real_time.flows import CurrentFlows
 from market.real_time.losses import PeriodLosses, carried_over
 from market.real_time.state import State
-from market.real_time.stretch import Plan, Stretch, fixed_bid_injections
+from market.real_time.stretch import Plan, Stretch, fixed_bid_injections, injection_worth
 from market.real_time.timeline import Timeline
 from market.scuc.branching import branch
 from market.scuc.search import WHOLE_WITHIN, Search
@@ -88,9 +88,10 @@ def could_gain_by_starting(stretch: Stretch, is_open: Flags) -> bool:
     the limits themselves depend on who is on, as after a resource trips.
     """
     model, units, program, window = stretch.model, stretch.units, stretch.model.program, stretch.window
-    shared = np.r_[model.injections.rows.ravel(), model.reserves.rows, model.active.rows, model.ghg.rows]
+    shared = np.r_[model.reserves.rows, model.active.rows, model.ghg.rows]
     duals = np.zeros(len(program.row_lower))
     duals[shared] = program.padded_duals(stretch.solution.duals)[shared]
+    duals[model.injections.rows] = -injection_worth(model, stretch.solution)
     margin, inputs = program.column_prices(duals) - program.cost, model.market.inputs
     gain = margin[model.resources.on.columns]
     for variables, at, most_mw in (

@@ -11,7 +11,7 @@ from market.formulation.window import Links, without_links
 from market.lp.program import Role
 from market.lp.solver import Solution
 from market.real_time.binding import PeriodDuals, Priced, Quantities, read_quantities
-from market.real_time.stretch import Stretch, focus
+from market.real_time.stretch import Stretch, focus, injection_worth
 from market.sced.fast_start import adjusted_costs, with_adjusted_costs
 from market.sced.pricing import priced_shortages
 from market.sced.ties import solve_for_prices
@@ -68,8 +68,8 @@ class StretchPricing:
         if not is_seen.any():
             return False
         unit, period = self._unit[is_seen], self._period[is_seen]
-        rows = model.injections.rows[period, model.market.nodes.resource_injection[unit]]
-        lmp = model.market.time.per_hour(-ex_ante.duals[rows], period)
+        worth = injection_worth(model, ex_ante)[period, model.market.nodes.resource_injection[unit]]
+        lmp = model.market.time.per_hour(worth, period)
         is_dear = self._adjusted["adjusted_price"].to_numpy()[is_seen] > lmp + _DEARER_BY
         return not is_dear.all() or len(model.ghg.attributions) > 0
 

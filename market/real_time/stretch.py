@@ -15,7 +15,7 @@ from market.formulation.window import Links, Window, eased_window, without_links
 from market.losses.folding import at_scheduled_load
 from market.losses.iteration import Aim, iterate_losses
 from market.losses.linearised import Losses
-from market.lp.solver import TIGHT_WITHIN
+from market.lp.solver import TIGHT_WITHIN, Solution
 from market.real_time.binding import Dispatched, Quantities
 from market.real_time.flows import CurrentFlows
 from market.real_time.losses import BindingMeter, PeriodLosses, carried_over
@@ -173,6 +173,19 @@ class Stretch:
             ).max()
             > 1e-9
         )
+
+
+def injection_worth(model: Model, solution: Solution) -> Floats:
+    """Period x injection at a node: what a MW there saves.
+
+    Not the dual of its own row, which the presolve drops where nothing can move, as at the bus of an idle unit.
+    """
+    program, balance = model.program, model.balance
+    shared = np.r_[balance.rows, balance.loss_cuts, model.ghg.rows, model.active.rows]
+    duals = np.zeros(len(program.row_lower))
+    duals[shared] = program.padded_duals(solution.duals)[shared]
+    worth = model.injections.injected.value(program.column_prices(duals) - program.cost)
+    return worth.reshape(len(model.market.periods), -1)[:, : len(model.market.nodes.injections)]
 
 
 def focus(model: Model, window: Window) -> None:
