@@ -1,10 +1,11 @@
 """A seeded month of bad luck, on a clock that is moved: python -m tests.orchestration.simulation --days 30 --seed 1
 
 The schedule, the sensors, the runs, Dagster's instance, the database and the webhook are real. The daemon's loop is
-stood in for, and each run is forked, so that it can be killed. It prints a diary, and ends with what went wrong.
+stood in for, and a run that is to be killed is forked. It prints a diary, and ends with what went wrong.
 """
 
 import argparse
+import logging
 import os
 import random
 import sys
@@ -26,7 +27,7 @@ from tests.orchestration.stand_in import eve  # noqa: E402
 from tests.orchestration.world import World  # noqa: E402
 
 FIRST = date(2026, 10, 20)  # the month has the day of 25 hours
-LOOKS = ["08:00", "10:30:01", "10:31", "10:33", "12:00", "13:29:58", "13:31", "16:00", "23:30"]
+LOOKS = ["08:00", "10:30:01", "10:33", "12:00", "13:29:58", "13:32", "16:00", "23:30"]
 
 # What each mishap does, and when on the day before. Each day's inputs arrive at 07:00, unless they are late or never.
 MISHAPS = {
@@ -91,6 +92,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the market")
     args = parser.parse_args()
+    logging.getLogger("dayahead").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["XDG_STATE_HOME"] = f"{scratch}/state"
         found = simulate((args.keep or Path(scratch, "market")).absolute(), args.days, args.seed)

@@ -101,7 +101,8 @@ class World(Daemon):
                 keep_watch(self.root, datetime.now(UTC))
         else:
             self.work()
-            self.sensor("prune_history")
+            if datetime.now(UTC).hour < 6:
+                self.sensor("prune_history")
         self._note_revisions()
 
     def recover(self, moment):
@@ -111,7 +112,11 @@ class World(Daemon):
             self.look()
 
     def execute(self, request):
-        self._fork(lambda: Daemon.execute(self, request))
+        if self.is_doomed or self.is_in("full disk") or self.is_in("full database disk"):
+            self._fork(lambda: Daemon.execute(self, request))
+        else:  # a fork would load again all that a first run does
+            self.runs += 1
+            super().execute(request)
 
     def _fork(self, run):
         # Kill it as it opens this file, or as it takes this step on the way to publishing.
