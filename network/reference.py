@@ -49,8 +49,10 @@ def shares(members: Sparse, *preferences: Floats) -> Floats:
     weights = np.zeros(members.shape[1])
     for preference in (*preferences, first):
         size = np.maximum(preference, 0.0)
-        total = members @ size
-        open_groups = (members @ weights == 0) & (total > 0)
+        total, is_open = members @ size, members @ weights == 0
+        if not is_open.any():
+            break
+        open_groups = is_open & (total > 0)
         weights += size * at_members(members, np.divide(1.0, total, out=np.zeros_like(total), where=open_groups))
     return weights
 

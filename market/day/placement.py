@@ -163,7 +163,8 @@ class Placement:
         grid, groups, is_external = self._network.grid, layout.groups, self._network.is_external
         demand_mw = layout.to_weighted @ demand
         reference = choose_reference(grid, self._inputs.settings.reference, groups.islands, demand_mw, is_external)
-        load = choose_reference(grid, "load", groups.islands, demand_mw, is_external)
+        is_load = self._inputs.settings.reference in ("load", "scheduled_load")
+        load = reference if is_load else choose_reference(grid, "load", groups.islands, demand_mw, is_external)
         area_load = shares(groups.balance_areas, demand_mw, grid.buses["load_mw"].to_numpy(), reference.weights)
         own = layout.injections
         spread, injected = (

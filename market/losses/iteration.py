@@ -78,7 +78,7 @@ def iterate_losses(
         model.relinearise(found)
         last_move_mw = move_mw
 
-    if rounds == 1 and len(model.binding) < len(market.periods):  # no cost on moving, so nothing to fold
+    if rounds == 1 and aim is not STRICT:  # there was no cost on moving, so there is nothing to fold
         return solution, Convergence(rounds, float(error.max()), meter.methods.copy())
     curvature.release()
     model.update_loss_factors(gradient, solution)

@@ -49,7 +49,8 @@ def commit_run(
         return must_run, 0.0
 
     # Reserves that stand by are read from the market's own units, in which a unit that stays off could still start.
-    fleet = replace(market.units, min_down_h=units.min_down_h, min_up_h=units.min_up_h, startup_mw=units.startup_mw)
+    fleet = replace(market.units, min_down_h=units.min_down_h, min_up_h=units.min_up_h)
+    fleet = replace(fleet, startup_mw=units.startup_mw, shutdown_mw=units.shutdown_mw)
     periods = [flows.added_to(period, ahead) for ahead, period in enumerate(market.periods)]
     market, injection_mw = replace(market, units=fleet, periods=periods), fixed_bid_injections(market)
     keys = keys[keys["period"].between(number, stop - 1)]

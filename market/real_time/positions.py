@@ -12,6 +12,7 @@ from inputs.real_time.day import RealTimeInputs
 from market.real_time.frames import DayAheadPositions
 from market.real_time.valuation import Valued
 from market.results.served_mw import cleared_bids, served_demand_mw
+from market.results.settlement import bid_kinds
 from network.arrays import Floats
 
 _NAMES = dict.fromkeys(("kind", "name", "participant", "source", "sink"), object)
@@ -42,14 +43,10 @@ def day_ahead_positions(inputs: RealTimeInputs, day_ahead: DayAheadPositions) ->
 
 
 def _positions(resources: pd.DataFrame, demand: pd.DataFrame, bids: pd.DataFrame) -> pd.DataFrame:
-    sells, buys, virtual = bids["sink"] == "", bids["source"] == "", bids["virtual"].astype(bool)
-    kinds = ["virtual_supply", "virtual_demand", "supply_bid", "demand_bid"]
     parts = (
         resources.assign(kind="resource", name=resources["resource"], source=resources["resource"], sink=""),
         demand.assign(kind="demand", name=demand["location"], source="", sink=demand["location"]),
-        bids.assign(
-            kind=np.select([sells & virtual, buys & virtual, sells, buys], kinds, "bilateral"), name=bids["bid"]
-        ),
+        bids.assign(kind=bid_kinds(bids), name=bids["bid"]),
     )
     return pd.concat([part[list(_COLUMNS)].astype(_COLUMNS) for part in parts], ignore_index=True)
 

@@ -16,20 +16,11 @@ from network.arrays import Floats
 
 _LINE = ["kind", "name", "participant", "hour"]
 _AMOUNTS = ["mwh", *COMPONENTS, "total"]
-_KINDS = [
-    "resource",
-    "demand",
-    "supply_bid",
-    "demand_bid",
-    "virtual_supply",
-    "virtual_demand",
-    "bilateral",
-    "reserve",
-    "ghg",
-]
+_BID_KINDS = ["supply_bid", "demand_bid", "virtual_supply", "virtual_demand", "bilateral"]
+_KINDS = ["resource", "demand", *_BID_KINDS, "reserve", "ghg"]
 
 
-def hourly_mean(parts: Floats, periods: int) -> Floats:
+def _means(parts: Floats, periods: int) -> Floats:
     """Of an array that is component x period x node, over each so many periods."""
     return parts.reshape(len(parts), -1, periods, parts.shape[2]).mean(axis=2)
 
@@ -44,7 +35,7 @@ def deviations(
         allowed_mw = settings.compensable_overgeneration * inputs.tables.resources["max_mw"].to_numpy(float).clip(min=0)
     settled_mw = np.minimum(metered_mw, intervals.dispatch.schedule.output_mw + allowed_mw[:, None])
 
-    def valued(rows: pd.DataFrame, parts: Floats, per_hour: int, sign: float = 1.0) -> pd.DataFrame:
+    def lines_of(rows: pd.DataFrame, parts: Floats, per_hour: int, sign: float = 1.0) -> pd.DataFrame:
         """Positions of periods of which an hour has `per_hour`, at prices that are component x such period x node."""
         period, mwh = period_of(rows), sign * rows["mw"].to_numpy(float) / per_hour
         source, sink = (market.nodes.find(rows[end]) for end in ("source", "sink"))
@@ -52,17 +43,17 @@ def deviations(
         columns = {"hour": period // per_hour + 1, "mwh": np.where(source < 0, -mwh, mwh), "total": amounts.sum(axis=0)}
         return rows[_LINE[:-1]].assign(**columns, **dict(zip(COMPONENTS, amounts, strict=True)))
 
-    held, five_minute = day_ahead_positions(inputs, day_ahead), hourly_mean(intervals.parts, INTERVALS_PER_HOUR)
-    lines = [valued(run_positions(intervals, settled_mw), intervals.parts, INTERVALS_PER_HOUR)]
+    held, five_minute = day_ahead_positions(inputs, day_ahead), _means(intervals.parts, INTERVALS_PER_HOUR)
+    lines = [lines_of(run_positions(intervals, settled_mw), intervals.parts, INTERVALS_PER_HOUR)]
     if settings.fifteen_minute_settlement:
         # The fifteen-minute schedule is sold at its own price, and bought back at the five-minute one.
         per_hour, is_demand = INTERVALS_PER_HOUR // INTERVALS_PER_QUARTER, held["kind"] == "demand"
         scheduled = run_positions(quarters, quarters.dispatch.schedule.output_mw).query("kind != 'demand'")
-        spread = quarters.parts - hourly_mean(intervals.parts, INTERVALS_PER_QUARTER)
-        lines.append(valued(scheduled, spread, per_hour).assign(mwh=0.0))
-        lines.append(valued(held[~is_demand], hourly_mean(quarters.parts, per_hour), 1, -1.0))
+        spread = quarters.parts - _means(intervals.parts, INTERVALS_PER_QUARTER)
+        lines.append(lines_of(scheduled, spread, per_hour).assign(mwh=0.0))
+        lines.append(lines_of(held[~is_demand], _means(quarters.parts, per_hour), 1, -1.0))
         held = held[is_demand]
-    lines += [valued(held, five_minute, 1, -1.0), *awarded_changes(inputs, day_ahead, intervals)]
+    lines += [lines_of(held, five_minute, 1, -1.0), *awarded_changes(inputs, day_ahead, intervals)]
     table = pd.concat([each for each in lines if len(each)]).reindex(columns=[*_LINE, *_AMOUNTS])
     table["kind"] = pd.Categorical(table["kind"], _KINDS)
     table = table.groupby(_LINE, observed=True, as_index=False).sum().astype({"kind": object})

@@ -48,9 +48,6 @@ def settle(market: Market, dispatch: Dispatch, pricing: Pricing, nodal: Prices, 
     resources = inputs.resources[["resource", "participant"]].merge(every_period, how="cross")
     bids, demand = cleared_bids(market, schedule.bid_mw), inputs.demand
     output_mw, served_mw, bid_mw = schedule.output_mw.ravel(), served_demand_mw(market, schedule), bids["mw"].to_numpy()
-    sells, buys, virtual = bids["sink"] == "", bids["source"] == "", bids["virtual"].astype(bool)
-    kinds = ["virtual_supply", "virtual_demand", "supply_bid", "demand_bid"]
-    bid_kind = np.select([sells & virtual, buys & virtual, sells, buys], kinds, "bilateral")
     bid_amounts = bid_mw * (price_at(bids, "source") - price_at(bids, "sink"))
     duals = pricing.ex_post
     reserve = _by_resource(market, inputs.reserve_offers, schedule.award_mw, award_prices(market, duals))
@@ -59,13 +56,19 @@ def settle(market: Market, dispatch: Dispatch, pricing: Pricing, nodal: Prices, 
     every_line = [
         lines(resources, "resource", "resource", output_mw, output_mw * price_at(resources, "resource")),
         lines(demand, "location", "demand", -served_mw, -served_mw * price_at(demand, "location")),
-        lines(bids, "bid", bid_kind, np.where(buys, -bid_mw, bid_mw), bid_amounts),
+        lines(bids, "bid", bid_kinds(bids), np.where(bids["source"] == "", -bid_mw, bid_mw), bid_amounts),
         reserve_lines.assign(total=market.time.integrate(reserve["paid"].to_numpy(float), period_of(reserve)) + 0.0),
         lines(ghg, "resource", "ghg", ghg["mw"].to_numpy(), np.outer([0, 0, 0, 1], ghg["paid"])),
     ]
     settlements, transfers = pd.concat(every_line, ignore_index=True), valued_transfers(market, dispatch, duals.balance)
     made_whole = make_whole(market, dispatch, duals, parts.sum(axis=0).T[nodes.resources])
     return Settlement(settlements, _totals(market, dispatch, settlements, transfers, parts), transfers, made_whole)
+
+
+def bid_kinds(bids: pd.DataFrame) -> np.ndarray:
+    sells, buys, virtual = bids["sink"] == "", bids["source"] == "", bids["virtual"].astype(bool)
+    kinds = ["virtual_supply", "virtual_demand", "supply_bid", "demand_bid"]
+    return np.select([sells & virtual, buys & virtual, sells, buys], kinds, "bilateral")
 
 
 def _by_resource(market: Market, offers: pd.DataFrame, mw: Floats, price: Floats) -> pd.DataFrame:

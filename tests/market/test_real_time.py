@@ -11,8 +11,9 @@ import pytest
 from inputs.real_time.folder import read_real_time
 from market.lp.program import Role
 from market.real_time import runs
-from market.real_time.day import prepare, price_real_time
+from market.real_time.day import price_real_time
 from market.real_time.frames import DayAheadPositions
+from market.real_time.preparation import prepare
 from market.real_time.pricing import StretchPricing
 from market.real_time.repeats import Repeats
 from quality.audit.real_time import audit_real_time

@@ -26,6 +26,11 @@ from quality.audit.real_time.schedules import fast_start_findings
 from quality.audit.schedules import read_solution
 
 _GAP_TOLERANCE = 2e-6
+_NAMES = (
+    *("schedules_obey_offers", "flows_obey_limits", "no_better_schedule", "pricing_obeys_offers", "congestion_rebuilt"),
+    *("components_consistent", "ac_losses_rebuilt", "aggregates_follow_weights", "reserves_clear", "seams_clear"),
+    *("congestion_rent_agrees", "money_adds_up", "gap_follows_cost", "ties_shared"),
+)
 
 
 def audit_real_time(
@@ -42,13 +47,6 @@ def audit_real_time(
         )
 
     return {name: first_findings(check(name)) for name in _NAMES}
-
-
-_NAMES = (
-    *("schedules_obey_offers", "flows_obey_limits", "no_better_schedule", "pricing_obeys_offers", "congestion_rebuilt"),
-    *("components_consistent", "ac_losses_rebuilt", "aggregates_follow_weights", "reserves_clear", "seams_clear"),
-    *("congestion_rent_agrees", "money_adds_up", "gap_follows_cost", "ties_shared"),
-)
 
 
 def _groups(
