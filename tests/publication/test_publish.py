@@ -193,7 +193,8 @@ def test_the_next_day_reads_the_end_states_and_the_recent_prices(published):
     assert revision == 1
     pd.testing.assert_frame_equal(states, priced.end_states)
     recent = read.recent(published, NEXT, 7)
-    assert recent.prices["location"].value_counts().to_dict() == {"Hub": 24, "Zone, east": 24}
+    peaks = priced.prices["lmp"].abs().groupby(priced.prices["location"], observed=True).max()
+    assert recent.prices.set_index("location")["lmp"].to_dict() == peaks.to_dict()
     assert len(recent.weights) == 24
     assert read.end_states(published, NEXT) is None
     assert read.recent(published, DAY, 7).prices.empty
