@@ -114,6 +114,7 @@ def provenance(day=DAY, *, files=None, previous_revision=None, late=False, autom
 
 
 def publish_day(root, inputs, priced, *, checks=PASSED, reason=None, released=False, **origin):
-    verdict = Verdict(checks, digest(priced))
+    ranges = {"check_name": ["demand_plausible"], "column_name": "mw", "name": "2", "low": 80.0, "high": 90.0}
+    verdict = Verdict(checks, digest(priced), pd.DataFrame(ranges))
     origin.setdefault("files", {"offers.csv": f"a{priced.total_cost - 999:g}"})  # each seed has its own inputs
     return publish(root, inputs, priced, verdict, provenance(inputs.day, **origin), reason=reason, released=released)
