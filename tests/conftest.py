@@ -8,6 +8,9 @@ from orchestration.cli import main
 from orchestration.environment import set_defaults
 
 set_defaults()
+# For the workers, and for every command that a test starts.
+_STARTUP = str(Path(__file__).parent / "orchestration" / "clock")
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), _STARTUP]))
 
 
 @pytest.fixture(scope="session")

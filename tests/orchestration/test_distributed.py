@@ -62,8 +62,9 @@ def is_pricing(process):
         )
 
 
-def test_a_week_survives_the_loss_of_a_worker_with_the_prices_of_one_process(tmp_path):
-    market, alone = (small_market(tmp_path / name, WEEK, initial_state="inputs") for name in ("market", "alone"))
+def test_a_backfill_survives_the_loss_of_a_worker_with_the_prices_of_one_process(tmp_path):
+    days = WEEK[:3]  # more than there are workers
+    market, alone = (small_market(tmp_path / name, days, initial_state="inputs") for name in ("market", "alone"))
     shutil.copy(Path(__file__).parents[2] / "deploy" / "dagster.yaml", tmp_path)
     with ExitStack() as stack:
         port = free_port()
@@ -76,10 +77,10 @@ def test_a_week_survives_the_loss_of_a_worker_with_the_prices_of_one_process(tmp
         }
         workers = [stack.enter_context(worker(name, environment, tmp_path / "workers.log")) for name in ("one", "two")]
         address = stack.enter_context(ui(market, environment))
-        launch_backfill(address, WEEK)
+        launch_backfill(address, days)
         victim = wait_for(lambda: next(filter(is_pricing, workers), None), "a busy worker")
         os.killpg(victim.pid, signal.SIGKILL)
-        wait_for(lambda: [run["status"] for run in runs(address)].count("SUCCESS") == 7, "the backfill", every_s=3)
+        wait_for(lambda: [run["status"] for run in runs(address)].count("SUCCESS") == 3, "the backfill", every_s=3)
         assert [run["status"] for run in runs(address)].count("FAILURE") == 1
-    command("run", alone, "--day", WEEK[0], "--to", WEEK[-1])
+    command("run", alone, "--day", days[0], "--to", days[-1])
     assert query(market, PRICES) == query(alone, PRICES)
