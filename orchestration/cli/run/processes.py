@@ -26,7 +26,7 @@ def checker() -> Iterator[tuple[Callable[..., Verdict], Callable[..., Future] | 
     """A stand-in for `check_day`, whose process loads Great Expectations while this one loads Dagster and solves.
 
     With it comes the way to start other work there, such as the checks of the inputs, or None with no such process.
-    On two cores that saves 4 s of the 10 s that a 2,000-bus run would take. Enter it before Dagster is imported.
+    On two cores that saves over a third of a 2,000-bus run. Enter it before Dagster is imported.
     """
     if cores() == 1 or "great_expectations" in sys.modules:
         yield check_day, None
