@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from inputs.errors import InputError
 from orchestration import environment
-from orchestration.cli import archiving, check, demo, importing, init, operating, posted, reviewing  # noqa: F401
+from orchestration.cli import archiving, check, demo, importing, init, operating, posted, report, reviewing  # noqa: F401
 from orchestration.cli.arguments import FAILED, PARSER, REFUSED
 
 
