@@ -69,6 +69,7 @@ def read_all(root: Path, day: date, findings: Findings, grid_of: Callable[[Path]
         if draft.files.network is None:
             return None
         grid = grid_of(draft.files.network)
+        findings.notes += grid.notes
         network = {"bus": list(grid.buses.index[~grid.buses["is_internal"]]), "branch": list(grid.branches.index)}
         names = Names(draft.tables, draft.unreadable, network)
         check_against_network(names, draft.settings, draft.has_transfers, findings)

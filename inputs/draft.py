@@ -11,7 +11,7 @@ from inputs.clock import hours_in
 from inputs.day import DayInputs
 from inputs.errors import InputError
 from inputs.findings import Findings
-from inputs.layout import DayFiles, day_files, label, suite_files
+from inputs.layout import DayFiles, day_files, is_table, label, suite_files
 from inputs.periods import Periods
 from inputs.reader import Reader
 from inputs.references import Names, check_names
@@ -62,6 +62,8 @@ def draft_day(root: Path, day: date, findings: Findings) -> Draft:
     findings.faults += faults
     hours = hours_in(day, settings.time_zone)
     files = day_files(root, day, findings)
+    if files.network and is_table(files.network):  # it has none of the voltage data that AC losses need
+        settings = draft_settings(root, losses="dc")[0]
     reader = Reader(root, settings, findings)
     for path in filter(None, (root / SETTINGS_FILE, files.network)):
         with findings.collecting():

@@ -13,6 +13,8 @@ from inputs.tables.schemas import LOOP_FLOWS, REAL_TIME_TABLES, STATE_ESTIMATOR,
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet")
 NETWORK_SUFFIXES = (".m", ".json", ".raw")
+# Of several networks for one day, those of an earlier group here win: a .mat file is often a copy of the .m beside it.
+_NETWORK_GROUPS = (NETWORK_SUFFIXES, (".rawx", ".mat"), TABLE_SUFFIXES)
 # A table in one of these formats is refused, since to pass it over would price the day without it.
 _UNREAD_SUFFIXES = ("", ".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip", ".cvs", ".pq", ".feather", ".dat")
 SUITES_FOLDER = "suites"
@@ -32,6 +34,10 @@ class DayFiles:
 def label(root: Path, path: Path) -> str:
     """A file's name in messages and hashes."""
     return path.relative_to(root).as_posix().encode(errors="replace").decode()
+
+
+def is_table(path: Path) -> bool:
+    return path.suffix.lower() in TABLE_SUFFIXES
 
 
 def day_files(root: Path, day: date, findings: Findings) -> DayFiles:
@@ -100,9 +106,10 @@ def _entries(root: Path, folder: Path, findings: Findings) -> list[Path]:
 
 def _refuse_settings_and_networks(root: Path, folder: Path, findings: Findings) -> None:
     for path in _entries(root, folder, findings):
-        is_network = _NETWORK.match(path.stem) and path.suffix.lower() in NETWORK_SUFFIXES
-        if is_network or path.name.lower() == "market.toml":
-            remedy = f"Settings hold for all days. A network takes over as network-{folder.name}.m, beside market.toml."
+        is_model = _NETWORK.match(path.stem) and path.suffix.lower() in NETWORK_SUFFIXES
+        if is_model or _network_start(path) or path.name.lower() == "market.toml":
+            later = f"network-{folder.name}{'.m' if path.stem.lower() == 'market' else path.suffix}"
+            remedy = f"Settings hold for all days. A network takes over as {later}, beside market.toml."
             findings.add(label(root, path), "A day's folder holds only tables.", remedy)
 
 
@@ -127,6 +134,8 @@ def _tables(
         if not path.is_dir() and path.suffix.lower() in (*TABLE_SUFFIXES, *_UNREAD_SUFFIXES):
             if table := by_spelling.get(squash(path.stem)):
                 found.setdefault(table, []).append(path)
+            elif _network_start(path):
+                continue
             elif path.suffix.lower() in TABLE_SUFFIXES or path.suffix.lower() in (".gz", ".zip", ".xls", ".ods"):
                 others.append(path)
     for path in others:
@@ -155,24 +164,42 @@ def _intended_table(stem: str, present: set[str], names: Collection[str]) -> str
     return shortened[0] if shortened else None
 
 
+def _network_start(path: Path) -> date | None:
+    """The day on which a network file takes over, or None if its name is not clearly that of one."""
+    match = _NETWORK.fullmatch(path.stem)
+    if not match or not any(path.suffix.lower() in group for group in _NETWORK_GROUPS):
+        return None
+    starts = possible_days(match[1]) if match[1] else {date.min}
+    return starts.pop() if len(starts) == 1 else None
+
+
 def _network(root: Path, day: date, findings: Findings) -> Path | None:
     versions: dict[date, list[Path]] = {}
     for path in _entries(root, root, findings):
-        if path.suffix.lower() not in NETWORK_SUFFIXES:
+        dated = _NETWORK.fullmatch(path.stem)
+        if start := _network_start(path):
+            versions.setdefault(start, []).append(path)
+        elif not any(path.suffix.lower() in group for group in _NETWORK_GROUPS):
             continue
-        match = _NETWORK.fullmatch(path.stem)
-        starts = (possible_days(match[1]) if match[1] else {date.min}) if match else set()
-        if len(starts) == 1:
-            versions.setdefault(starts.pop(), []).append(path)
-        elif match or is_typo(re.sub(r"[0-9]", "", path.stem), "network"):
+        elif is_table(path) and not (dated and possible_days(dated[1])):
+            continue  # a table of the user's own, such as network_2024.csv
+        elif dated or is_typo(re.sub(r"[0-9]", "", path.stem), "network"):
             remedy = f"Name it network{path.suffix}, or like network-2026-09-01{path.suffix} to take over on that day."
             findings.add(label(root, path), "Its name does not say when it applies.", remedy)
         elif squash(path.stem).startswith("network"):
             findings.notes.append(f"{label(root, path)}: Ignored, as its name is not that of a network file.")
     if begun := [start for start in versions if start <= day]:
-        return _one_readable(root, versions[max(begun)], findings, NETWORK_SUFFIXES)
+        paths = versions[max(begun)]
+        group = next(group for group in _NETWORK_GROUPS if any(path.suffix.lower() in group for path in paths))
+        chosen = _one_readable(root, paths, findings, group)
+        for path in (path for path in paths if chosen and path.suffix.lower() not in group):
+            findings.notes.append(f"{label(root, path)}: Ignored, as the network is {chosen and chosen.name}.")
+        return chosen
     problem = f"The first network takes over on {min(versions)}, after {day}." if versions else "There is no network."
-    remedy = "Put network.m (MATPOWER), network.raw (PSS/E) or network.json (pandapower) beside market.toml."
+    remedy = (
+        "Put network.csv (a table of branches), network.m (MATPOWER), network.raw (PSS/E) or network.json (pandapower) "
+        "beside market.toml."
+    )
     findings.add("network.m", problem, remedy)
     return None
 

@@ -22,14 +22,17 @@ def read_settings(root: Path) -> Settings:
     return settings
 
 
-def draft_settings(root: Path) -> tuple[Settings, list[Fault]]:
-    """The settings and their faults. A faulty key keeps its default, so that the tables can still be checked."""
+def draft_settings(root: Path, **defaults: object) -> tuple[Settings, list[Fault]]:
+    """The settings and their faults. A faulty key keeps its default, so that the tables can still be checked.
+
+    `defaults` take the place of the preset's.
+    """
     given: dict[str, Any]
     try:
         given, faults = _read_keys(read_document(root))
     except InputError as error:
         given, faults = {}, list(error.faults)
-    given = {"name": "", "rules": "miso"} | PRESETS[given.get("rules", "miso")] | given
+    given = {"name": "", "rules": "miso"} | PRESETS[given.get("rules", "miso")] | defaults | given
     settings = Settings(**{"offline_fast_start": given["fast_start"]} | given)
     if settings.run_at >= settings.publish_by and not faults:
         problem = f"run_at ({settings.run_at:%H:%M}) is not before publish_by ({settings.publish_by:%H:%M})."

@@ -165,6 +165,21 @@ TABLES = {
 STATE_ESTIMATOR = Table("state_estimator", (name("bus"), HOUR, number("load_mw", "MW")), across=("load_mw",))
 LOOP_FLOWS = Table("loop_flows", (name("source"), name("sink"), HOUR, _MW), key_length=2, across=("mw",))
 
+# A network typed as a table. Two circuits may be alike in every cell, so only their rows tell them apart.
+NETWORK = Table(
+    "network",
+    (
+        name("from_bus"),
+        name("to_bus"),
+        number("x", "share"),
+        number("r", "share", 0).optional(0.0),
+        number("normal_mw", "MW", 0).optional(),
+        number("emergency_mw", "MW", 0).optional(),
+        name("branch").optional(),
+    ),
+    within_key=("row",),
+)
+
 
 def _in_real_time(table: Table) -> Table:
     """`interval` may stand wherever `hour` may, and in two more tables an empty cell keeps what it was day-ahead."""

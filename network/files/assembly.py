@@ -15,8 +15,10 @@ _PI_MODEL = ["r_pu", "x_pu", "g_from_pu", "b_from_pu", "g_to_pu", "b_to_pu"]
 _NO_REACTIVE_RANGE = {"min_mvar": 0.0, "max_mvar": 0.0}
 # A bus with nothing connected, as is one that is out of service.
 _BARE_BUS = {"is_slack": False, **dict.fromkeys(_BUS_POWERS, 0.0), "voltage_pu": np.nan, **_NO_REACTIVE_RANGE}
-_BUS_DEFAULTS = {"name": "", "in_service": True, "base_kv": 0.0, **_BARE_BUS, "is_internal": False}
+_NOT_DRAWN = {"map_x": np.nan, "map_y": np.nan}
+_BUS_DEFAULTS = {"name": "", "in_service": True, "base_kv": 0.0, **_BARE_BUS, "is_internal": False, **_NOT_DRAWN}
 _BRANCH_DEFAULTS = {
+    "name": "",
     "from_bus": 0,
     "to_bus": 0,
     **dict.fromkeys(_PI_MODEL, 0.0),
@@ -37,6 +39,7 @@ def assemble_grid(
     """Join a reader's frames, which may leave out the columns whose default holds.
 
     They have the columns of Grid. Buses also have `name` and `in_service`, and DC lines `in_service`.
+    A branch with a `name` bears that in place of FROM_TO_N.
     """
     bus = _joined(buses, _BUS_DEFAULTS)
     branch, dc_line = _joined(branches, _BRANCH_DEFAULTS), _joined(dc, _DC_LINE_DEFAULTS)
@@ -50,7 +53,10 @@ def assemble_grid(
     _check(source, bus, branch, dc_line[dc_line["in_service"]])
 
     bus.index = pd.Index(names.to_numpy(), name="bus")
-    branch.index = _link_names(bus.index, branch, "branch")
+    given = branch.pop("name")
+    chosen = given.where(given != "", _link_names(bus.index, branch, "branch").to_numpy()).rename("branch")
+    source.require(chosen, ~chosen.duplicated(), "Two branches are named {}.", "Give each branch its own name.")
+    branch.index = pd.Index(chosen)
     dc_line.index = _link_names(bus.index, dc_line, "dc_line")
     star = np.where(bus["is_internal"], bus.index, "")
     branch["transformer"] = star[branch["from_bus"]] + star[branch["to_bus"]]  # at most one end is a star point

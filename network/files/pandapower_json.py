@@ -81,6 +81,7 @@ def _buses(net: Any, matrix: np.ndarray) -> pd.DataFrame:
             "voltage_pu": set_points(held_at, np.r_[grids["vm_pu"], gens["vm_pu"]], count),
             **reactive_limits(held_at, limits[:, 0], limits[:, 1], count),
             "is_internal": np.arange(count) >= len(names),
+            **{axis: np.r_[net.bus[axis], np.full(len(stars), np.nan)] for axis in ("map_x", "map_y")},
         },
         labelled(net, "bus").index.append(labelled(net, "trafo3w").index),
     )

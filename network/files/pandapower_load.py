@@ -1,11 +1,13 @@
 """A pandapower JSON file of any version as a checked net of today's format, with buses numbered by position."""
 
+import json
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from inputs.errors import InputError
@@ -62,6 +64,8 @@ def load_net(source: Source) -> Any:
     for name in (*_ELEMENTS, *_CHARACTERISTICS, *_COSTS, *_UNSUPPORTED):
         if name in entries and len(table := as_frame(source, name, entries[name])):
             net[name] = table.drop(columns="geo", errors="ignore")
+            if name == "bus":
+                net.bus[["map_x", "map_y"]] = _coordinates(source, table, entries)
     if net.bus.empty:
         source.refuse("There are no buses.", "Add them to the net.")
     with refusing_damage(source):
@@ -82,6 +86,24 @@ def load_net(source: Source) -> Any:
 def labelled(net: Any, name: str) -> pd.DataFrame:
     """The table, indexed as messages name its rows."""
     return net[name].set_axis(f"{name} " + net[name].index.astype(str))
+
+
+def _coordinates(source: Source, bus: pd.DataFrame, entries: dict[str, Any]) -> np.ndarray:
+    """[bus x 2], from the GeoJSON points of version 3 or the table of earlier ones. A bad one is merely not drawn."""
+    points = pd.DataFrame([_point(geo) for geo in bus.get("geo", [None] * len(bus))], bus.index, ["x", "y"])
+    if points.isna().all(axis=None) and "bus_geodata" in entries:
+        with suppress(InputError):
+            points = as_frame(source, "bus_geodata", entries["bus_geodata"]).reindex(bus.index, columns=["x", "y"])
+    xy = points.astype(str).apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
+    return np.where(np.isfinite(xy).all(axis=1, keepdims=True), xy, np.nan)
+
+
+def _point(geo: Any) -> tuple[Any, Any]:
+    try:
+        x, y, *_ = (json.loads(geo) if isinstance(geo, str) else geo)["coordinates"]
+    except (TypeError, ValueError, KeyError, RecursionError):
+        return None, None
+    return x, y
 
 
 def _check_flags(source: Source, net: Any) -> None:
