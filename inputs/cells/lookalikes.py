@@ -34,7 +34,8 @@ _OTHER_NAMES = {
 
 def intended_column(header: str, table: Table, present: set[str]) -> str | None:
     """The column of `table` that an unknown header was probably meant to be."""
-    names = sorted((column.name for column in table.columns), key=lambda name: edit_distance(header, name))
+    priced = (column.name for column in table.columns if not column.is_label)
+    names = sorted(priced, key=lambda name: edit_distance(header, name))
     numbered = re.sub(r"\d+", "", squash(header))
     for name in names:
         if numbered == squash(name):  # price2, or the price.1 that a repeated column becomes
@@ -55,6 +56,7 @@ def tables_with_column(header: str) -> list[str]:
         for table in TABLES.values()
         for column in table.columns
         if squash(column.name) == squash(header) and (not column.is_text or column.name == "commitment")
+        if not column.is_label
     ]
 
 

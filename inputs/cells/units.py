@@ -12,6 +12,7 @@ _SPELLINGS = {
     "$/MWh": {"$", "$/mwh", "$/mw", "$/mw/h"},
     "h": {"h"},
     "starts": {"starts", "starts/day", "/day"},
+    "degrees": {"degrees", "deg", "°"},
     "share": {"pu", "share", "fraction"},
 }
 

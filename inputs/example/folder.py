@@ -36,8 +36,9 @@ def example_rules(root: Path) -> str | None:
 
 def write_example(root: Path, rules: str, today: date | None = None) -> Example:
     """Write the market, or add the days that it lacks."""
-    network, peak_load_mw = example_grid()
+    network, peak_load_mw, coordinates = example_grid()
     tables = _tables(rules)
+    tables["buses.csv"] = coordinates.merge(tables["buses.csv"], how="left")
     readme = "\n".join((_TABLES / part / "README.md").read_text(encoding="utf-8") for part in ("common", rules))
     toml = (_TABLES / rules / "market.toml").read_text(encoding="utf-8") + HOLD_ON_LINES
     start_market(root, _ORIGIN + rules, {"market.toml": toml, "README.md": readme, "network.json": network, **tables})

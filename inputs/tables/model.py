@@ -19,6 +19,7 @@ class Column:
     unit: str = ""
     low: float = -MAX_MAGNITUDE
     high: float = MAX_MAGNITUDE
+    is_label: bool = False  # only the review page uses it, so a header that resembles it moves no price
 
     @property
     def required(self) -> bool:
@@ -82,6 +83,10 @@ TIMESTAMPS = Column("interval_start", "timestamp", math.nan), Column("interval_e
 
 def name(column: str, refers_to: str = "") -> Column:
     return Column(column, "name", refers_to=refers_to)
+
+
+def label(column: Column) -> Column:
+    return replace(column.optional(), is_label=True)
 
 
 def keyword(column: str, *choices: str) -> Column:

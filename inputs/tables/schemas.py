@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import inf, nan
 
-from inputs.tables.model import HOUR, INTERVAL, Column, Table, flag, keyword, name, number
+from inputs.tables.model import HOUR, INTERVAL, Column, Table, flag, keyword, label, name, number
 
 _RESOURCE = name("resource", "resource")
 _PARTICIPANT = name("participant").optional()
@@ -40,6 +40,7 @@ _RESOURCES = (
     number("max_energy_mwh", "MWh", 0).optional(inf),
     number("max_starts", "starts", 0).optional(inf),
     flag("ten_minute_start", False),
+    label(name("fuel")),
 )
 _STORAGE = (
     _RESOURCE,
@@ -116,7 +117,14 @@ _OFFERS = (_RESOURCE, _MW, _PRICE, HOUR)
 _AVAILABILITY = (_RESOURCE, HOUR, _MIN_MW.optional(), _MAX_MW.optional(), _COMMITMENT.optional())
 _DEMAND = (name("location", "location"), _PARTICIPANT, _MW, HOUR)
 _MEMBERS = (name("location", "aggregate"), name("bus", "bus"), _WEIGHT.optional())
-_BUSES = (name("bus", "bus"), name("area").optional(), name("ghg_area").optional(), flag("external", False))
+_BUSES = (
+    name("bus", "bus"),
+    name("area").optional(),
+    name("ghg_area").optional(),
+    flag("external", False),
+    label(number("latitude", "degrees", -90, 90)),
+    label(number("longitude", "degrees", -180, 360)),
+)
 _CONTINGENCIES = (name("contingency"), name("branch", "branch").optional(), _RESOURCE.optional())
 _FLOWGATES = (name("flowgate"), name("constraint", "element"), _WEIGHT)
 _PRODUCTS = (

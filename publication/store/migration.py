@@ -21,6 +21,12 @@ MIGRATIONS = [
     ALTER TABLE stored.hours ALTER length_h DROP DEFAULT;
     ALTER TABLE stored.publications ADD versions VARCHAR""",
     "ALTER TABLE stored.publications ADD lookahead_hash VARCHAR",  # format 4 also has the real-time tables
+    """ALTER TABLE stored.locations ADD fuel VARCHAR;
+    ALTER TABLE stored.locations ADD latitude DOUBLE;
+    ALTER TABLE stored.locations ADD longitude DOUBLE;
+    ALTER TABLE IF EXISTS stored.rt_locations ADD fuel VARCHAR;
+    ALTER TABLE IF EXISTS stored.rt_locations ADD latitude DOUBLE;
+    ALTER TABLE IF EXISTS stored.rt_locations ADD longitude DOUBLE""",
 ]
 
 

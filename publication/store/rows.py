@@ -95,9 +95,11 @@ def _locations(inputs: DayInputs, prices: pd.DataFrame) -> pd.DataFrame:
         "loss_from": listed["loss_from"],
         "area": buses["area"],
         "ghg_area": buses["ghg_area"],
+        "fuel": inputs.resources.set_index("resource")["fuel"],
     }
     for name, values in facts.items():
         found[name] = values[values != ""].astype("string").reindex(found["location"]).array
+    found = found.join(buses[["latitude", "longitude"]].astype(float), on="location")
     return found.assign(location_id=found.index)
 
 

@@ -15,7 +15,7 @@ COMPONENTS = ("energy", "congestion", "loss", "ghg")
 # A column's name has the same type in every table. Any that is not listed here is a DOUBLE.
 _NAMES_BY_TYPE = {
     "VARCHAR": """area branch bid bus check_name column_name
-        constraint_name contingency dc_line detail end_state_hash file flowgate from_area
+        constraint_name contingency dc_line detail end_state_hash file flowgate from_area fuel
         from_bus ghg_area input_hash kind location location_type loss_from name participant priced_as product
         product_version reason requirement resource results_hash settings severity sha256 sink sits_at source
         stage_seconds to_area to_bus versions weight_rule lookahead_hash""",
@@ -76,7 +76,8 @@ _INTERNAL = {
     "ex_ante_prices": _SHOWN["prices"],  # only of the hours in which they differ from the prices
     "branches": "branch_id branch from_bus to_bus normal_mw",  # a further branch_id for each further rating in the day
     "branch_flows": "hour branch_id flow_mw",
-    "locations": "location_id location location_type sits_at weight_rule priced_as loss_from area ghg_area",
+    "locations": """location_id location location_type sits_at weight_rule priced_as loss_from area ghg_area
+        fuel latitude longitude""",
     "shift_factor_uses": "hour constraint_name contingency vector offset",
     "shift_factor_vectors": "vector location_id factor",
     "end_states": "resource initial_h initial_mw initial_mwh",

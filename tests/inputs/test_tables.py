@@ -107,8 +107,8 @@ def test_names_keep_their_zeros_and_accents(market):
 
 
 def test_a_foreign_column_is_ignored_with_a_note(market, dayahead):
-    write(market, resources="resource,location,max_mw,fuel|A,1,100,gas|B,2,100,coal")
-    assert re.search("Note: resources.csv.*fuel", dayahead("check", market, "--day", last_day(market)))
+    write(market, resources="resource,location,max_mw,fuel2,latitude|A,1,100,gas,40|B,2,100,coal,41")
+    assert re.search("Note: resources.csv.*fuel2.*latitude", dayahead("check", market, "--day", last_day(market)))
 
 
 RESERVES = {"reserve_products": "product,direction|spin,up"}

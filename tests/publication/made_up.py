@@ -54,9 +54,9 @@ def made_up_day(day=DAY, *, seed=0, time_zone="America/New_York", locations=LOCA
     )
     periods = Periods.hours_of(day, time_zone)
     tables = {field.name: pd.DataFrame() for field in fields(DayInputs) if field.type is pd.DataFrame} | {
-        "resources": pd.DataFrame({"resource": ["Unit A"], "location": "1"}),
+        "resources": pd.DataFrame({"resource": ["Unit A"], "location": "1", "fuel": "Gas"}),
         "locations": pd.DataFrame({"location": ["Hub"], "weights": "hourly_load", "priced_as": "", "loss_from": ""}),
-        "buses": pd.DataFrame(columns=["bus", "area", "ghg_area"]),
+        "buses": pd.DataFrame(columns=["bus", "area", "ghg_area", "latitude", "longitude"]),
     }
     inputs = DayInputs(day, settings, periods, Path("network.m"), {}, (), **tables, has_transfers=False)
 

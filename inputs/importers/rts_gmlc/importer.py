@@ -11,7 +11,7 @@ from inputs.importers.rts_gmlc.grid import network_text
 from inputs.importers.rts_gmlc.real_time import RealTimeSeries
 from inputs.importers.rts_gmlc.reserves import SHORTAGE_PRICE, read_reserves, reserve_demand, zone_name
 from inputs.importers.rts_gmlc.series import Series, day_frame, read_series
-from inputs.importers.rts_gmlc.source import find, read_table, source_data
+from inputs.importers.rts_gmlc.source import SourceTable, find, read_table, source_data
 from inputs.importers.rts_gmlc.units import availability, read_units, with_initial_status
 from inputs.importers.writing import Files, add_day, add_measurements, by_hour, start_market
 from inputs.layout import REAL_TIME
@@ -104,6 +104,7 @@ def import_rts_gmlc(source: Path, root: Path, first: date | None = None, last: d
         "README.md": f"{_README}\n{real_time.account()}\n",
         **_notice(folder),
         "network.m": network,
+        **_coordinates(bus),
         "resources.csv": with_initial_status(units.resources, status),
         "offers.csv": units.offers,
         "storage.csv": units.storage,
@@ -121,6 +122,15 @@ def import_rts_gmlc(source: Path, root: Path, first: date | None = None, last: d
         limits = real_time.availability(units.resources, daily[day]["availability.csv"], day)
         add_day(root, day, {"demand.csv": demand, "availability.csv": limits}, REAL_TIME)
     return Imported(written, [day for day in days if day not in written], real_time_days, real_time.account())
+
+
+def _coordinates(bus: SourceTable) -> Files:
+    """Other systems in this format have none, or those of a drawing."""
+    if not {"lat", "lng"} <= set(bus.cells):
+        return {}
+    latitude, longitude = (pd.to_numeric(bus.text(column), errors="coerce") for column in ("lat", "lng"))
+    rows = pd.DataFrame({"bus": bus.text("Bus ID"), "latitude": latitude, "longitude": longitude})
+    return {"buses.csv": rows} if (latitude.between(-90, 90) & longitude.between(-180, 360)).all() else {}
 
 
 def _days(first: date, last: date) -> list[date]:

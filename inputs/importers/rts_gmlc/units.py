@@ -37,6 +37,7 @@ def read_units(gen: SourceTable, stores: SourceTable, series: dict[str, dict[str
             "max_mw": gen.number("PMax MW"),
             "commitment": np.where(is_fixed | (unit_type == "NUCLEAR"), "on", "economic"),
             "participant": gen.text("Category"),
+            "fuel": gen.text("Fuel" if "Fuel" in gen.cells else "Category"),
         }
     ).join(_thermal_terms(thermal))
 
