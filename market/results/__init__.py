@@ -71,6 +71,7 @@ class PricedDay:
     # hour, bus, losses_mw, unserved_mw, surplus_mw, priced_as, for every bus, internal ones too. priced_as names the
     # live bus that stands in for a dead one in that hour, and is "" for a live bus.
     bus_balances: pd.DataFrame
+    bus_coordinates: pd.DataFrame  # bus, map_x, map_y: those that the network file gives
     loss_methods: pd.DataFrame  # hour, method (a value of `losses`, or ac_without_reactive_limits)
     dc_line_flows: pd.DataFrame  # hour, dc_line, mw (from its first bus to its second)
     storage_levels: pd.DataFrame  # hour, resource, stored_mwh (at the hour's end), may_charge, may_discharge

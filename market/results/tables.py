@@ -86,6 +86,7 @@ def priced_day(
             surplus_mw=surplus_mw,
             priced_as=np.where(priced_as == np.arange(len(buses)), "", buses.to_numpy(object)[priced_as]),
         ),
+        bus_coordinates=grid.buses[["map_x", "map_y"]].dropna().reset_index(names="bus"),
         loss_methods=pd.DataFrame({"hour": np.arange(1, len(methods) + 1), "method": methods}),
         dc_line_flows=_by_period("dc_line", grid.dc_lines.index, mw=dc_line_mw),
         storage_levels=_by_period(

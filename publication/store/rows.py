@@ -19,7 +19,7 @@ from quality.verdict import Verdict
 
 def day_rows(inputs: DayInputs, priced: PricedDay, verdict: Verdict) -> dict[str, pd.DataFrame]:
     """A frame for each stored table, but for those that record the publication itself."""
-    locations = _locations(inputs, priced.prices)
+    locations = _locations(inputs, priced.prices).join(_coordinates(inputs.buses, priced.bus_coordinates), "location")
     differing = _hours_that_differ(priced.prices, priced.ex_ante_prices)
     periods = _periods(inputs)
     branches, branch_flows = _branches_apart(priced.branch_flows)
@@ -99,8 +99,18 @@ def _locations(inputs: DayInputs, prices: pd.DataFrame) -> pd.DataFrame:
     }
     for name, values in facts.items():
         found[name] = values[values != ""].astype("string").reindex(found["location"]).array
-    found = found.join(buses[["latitude", "longitude"]].astype(float), on="location")
     return found.assign(location_id=found.index)
+
+
+def _coordinates(buses: pd.DataFrame, of_network: pd.DataFrame) -> pd.DataFrame:
+    """By bus: those of `buses`, and for the others the network file's, unless the two are on different scales."""
+    listed = buses.set_index("bus")[["longitude", "latitude"]].astype(float).dropna()
+    if of_network.empty:
+        return listed
+    drawn = of_network.set_index("bus").set_axis(listed.columns, axis=1)
+    size = (drawn.max() - drawn.min()).max()
+    is_nearby = ((listed - drawn.mean()).abs() <= size).all(axis=None)
+    return listed.combine_first(drawn) if is_nearby else listed
 
 
 def _numbered(vectors: pd.DataFrame, locations: pd.Index) -> pd.DataFrame:
