@@ -13,7 +13,6 @@ from assets.sources import days_before
 from dayahead import real_time
 from dayahead.real_time import PublishedDayAhead, RealTimeStart
 from inputs.real_time.day import RealTimeInputs
-from inputs.real_time.folder import read_real_time
 from market.real_time.frames import RealTimeDay
 from publication.revising import Provenance
 from quality.verdict import Check
@@ -48,7 +47,7 @@ def rt_inputs(run: MarketRun, rt_positions: PublishedDayAhead) -> dg.Materialize
     day = rt_positions.record.operating_day
     before = fingerprint(run.root, day, real_time=True)
     try:
-        inputs = read_real_time(run.root, day)
+        inputs = real_time.read_inputs(run.root, day)
     finally:
         if fingerprint(run.root, day, real_time=True) != before:
             raise StillChanging(f"The files of {day} changed while they were read. Run again once they are whole.")

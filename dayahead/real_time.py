@@ -19,7 +19,7 @@ from inputs.settings import SETTINGS_FILE
 from inputs.spelling import listed, quoted
 from market.real_time.day import price_real_time
 from market.real_time.frames import DayAheadPositions, RealTimeDay
-from network.files import read_grid
+from network.files import read_aliases, read_grid
 from network.grid import Grid
 from publication.read import Publication, changed_files, day_tables, end_states, input_ranges, publications, recent
 from quality.real_time import check_real_time, screen_real_time, unchanged_check
@@ -52,7 +52,7 @@ class RealTimeStart:
 
         def tables(hashes: dict[str, str]) -> dict[str, str]:
             own = (file for file in hashes if file.startswith("days/") or "/" not in file)
-            return {file: hashes[file] for file in own if file != SETTINGS_FILE}
+            return {file: hashes[file] for file in own if file.lower() != SETTINGS_FILE}
 
         return changed_files(tables(self.day_ahead.record.file_hashes), tables(self.inputs.day_ahead.file_hashes))
 
@@ -67,6 +67,10 @@ def read_day_ahead(root: Path, day: date) -> PublishedDayAhead:
     return PublishedDayAhead(found[0], DayAheadPositions(**frames))
 
 
+def read_inputs(root: Path, day: date) -> RealTimeInputs:
+    return read_real_time(root, day, read_aliases)
+
+
 def read_start(root: Path, inputs: RealTimeInputs, day_ahead: PublishedDayAhead) -> RealTimeStart:
     tables = inputs.tables
     grid = read_grid(tables.network_path)
@@ -78,7 +82,8 @@ def read_start(root: Path, inputs: RealTimeInputs, day_ahead: PublishedDayAhead)
     _refuse_lost_positions(inputs, day_ahead, findings)
     findings.raise_faults()
     inputs, previous_revision = _with_history(root, inputs, day_ahead.record)
-    return RealTimeStart(inputs, grid, read_estimates(root, tables.day, tables.settings), day_ahead, previous_revision)
+    estimates = read_estimates(root, tables.day, tables.settings, tables.aliases)
+    return RealTimeStart(inputs, grid, estimates, day_ahead, previous_revision)
 
 
 def load(root: Path, day: date) -> RealTimeStart:
@@ -87,7 +92,7 @@ def load(root: Path, day: date) -> RealTimeStart:
     with findings.collecting():
         day_ahead = read_day_ahead(root, day)
     with findings.collecting():
-        inputs = read_real_time(root, day)
+        inputs = read_inputs(root, day)
     findings.raise_faults()
     return read_start(root, inputs, day_ahead)
 

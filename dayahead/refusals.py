@@ -18,7 +18,7 @@ from inputs.suites import CHECK_PREFIX, Suite, check_suite
 from inputs.tables.schemas import LOOP_FLOWS, STATE_ESTIMATOR, TABLES
 from market.day.unscheduled import unscheduled_flows
 from market.day.weights import location_weights
-from network.files import read_grid
+from network.files import read_aliases, read_grid
 from network.grid import Grid
 from network.topology import build_network
 from publication.store.schema import PRICED_VIEWS
@@ -58,20 +58,20 @@ def check_named_checks(settings: Settings, suites: Iterable[Suite], findings: Fi
 def read_all(root: Path, day: date, findings: Findings, grid_of: Callable[[Path], Grid] = read_grid) -> Accepted | None:
     """Go through every stage at which a run can refuse its input, carrying on past faults where that is possible."""
     with findings.collecting():
-        draft = draft_day(root, day, findings)
+        draft = draft_day(root, day, findings, read_aliases)
         check_named_checks(draft.settings, draft.suites, findings)
         with findings.collecting():
-            estimates = read_estimates(root, day, draft.settings)
+            estimates = read_estimates(root, day, draft.settings, draft.aliases)
             findings.notes += estimates.notes
         with findings.collecting():
-            loop_flows = read_loop_flows(root, day, draft.settings)
+            loop_flows = read_loop_flows(root, day, draft.settings, draft.aliases)
             findings.notes += loop_flows.notes
         if draft.files.network is None:
             return None
         grid = grid_of(draft.files.network)
-        findings.notes += grid.notes
+        findings.notes += [*grid.notes, *grid.approximations, *draft.ambiguous_names]
         network = {"bus": list(grid.buses.index[~grid.buses["is_internal"]]), "branch": list(grid.branches.index)}
-        names = Names(draft.tables, draft.unreadable, network)
+        names = Names(draft.tables, draft.unreadable, network, draft.aliases)
         check_against_network(names, draft.settings, draft.has_transfers, findings)
         if findings.faults:
             return None

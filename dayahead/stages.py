@@ -1,6 +1,7 @@
 """The stages that read a market folder, and the order of all stages. The assets call the same functions."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -26,7 +27,7 @@ from market.results.tables import delivery_factors, priced_day
 from market.sced.dispatch import dispatch
 from market.sced.pricing import price
 from market.scuc.commitment import commit
-from network.files import read_grid
+from network.files import read_aliases, read_grid
 from network.grid import Grid
 from network.topology import build_network
 from publication.read import end_states, input_ranges, is_begun, recent
@@ -55,9 +56,11 @@ class FlowsWithFiles:
 
 
 def read_inputs(root: Path, day: date) -> DayInputs:
-    inputs, findings = read_day(root, day), Findings()
+    inputs, findings = read_day(root, day, read_aliases), Findings()
     check_named_checks(inputs.settings, inputs.suites, findings)
     findings.raise_faults()
+    with suppress(InputError):  # a faulty network is refused by the next stage
+        inputs = replace(inputs, notes=(*inputs.notes, *read_grid(inputs.network_path).notes))
     return inputs
 
 
@@ -81,12 +84,12 @@ def read_look_ahead(root: Path, inputs: DayInputs, grid: Grid) -> DayInputs:
 
 
 def read_weights(root: Path, inputs: DayInputs, grid: Grid) -> WeightsWithEstimates:
-    estimates = read_estimates(root, inputs.day, inputs.settings)
+    estimates = read_estimates(root, inputs.day, inputs.settings, inputs.aliases)
     return WeightsWithEstimates(location_weights(inputs, grid, estimates), estimates)
 
 
 def read_unscheduled_flows(root: Path, inputs: DayInputs, grid: Grid) -> FlowsWithFiles:
-    measured = read_loop_flows(root, inputs.day, inputs.settings)
+    measured = read_loop_flows(root, inputs.day, inputs.settings, inputs.aliases)
     return FlowsWithFiles(unscheduled_flows(inputs, grid, measured), measured.file_hashes)
 
 
@@ -95,7 +98,8 @@ def compare_inputs(root: Path, inputs: DayInputs, grid: Grid, estimates: Measure
     day, settings = inputs.day, inputs.settings
     published = input_ranges(root, day, settings.spike_days) if database_path(root).exists() else Recent().input_ranges
     tests_flows = any(suite.target == LOOP_FLOWS.name for suite in inputs.suites)
-    return prepare(inputs, grid, estimates, published, read_loop_flows(root, day, settings) if tests_flows else None)
+    flows = read_loop_flows(root, day, settings, inputs.aliases) if tests_flows else None
+    return prepare(inputs, grid, estimates, published, flows)
 
 
 def load(root: Path, day: date) -> tuple[Market, Measurements]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from inputs.aliases import NO_ALIASES, Aliases
 from inputs.periods import Periods
 from inputs.settings import Settings
 from inputs.suites import Suite
@@ -57,6 +58,8 @@ class DayInputs:
     controlled_flows: pd.DataFrame  # share, offset_mw and election_mw default to 0
     has_transfers: bool  # a transfers table exists, even an empty one, so each area balances alone
     suites: tuple[Suite, ...] = ()  # the user's own expectations
+    aliases: Aliases = NO_ALIASES  # the network's other names, of which none is left in the tables
+    ambiguous_names: tuple[str, ...] = ()  # uses of a name that could be read another way
     # The day with `lookahead_h` more hours, for the commitment alone. Its hashes are of the files that gave those.
     look_ahead: "DayInputs | None" = None
 

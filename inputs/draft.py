@@ -1,11 +1,12 @@
 """A day's tables as far as they can be read, faults and all, so that one pass finds every mistake."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
+from inputs.aliases import NO_ALIASES, Aliases, AliasReader
 from inputs.cells.frame import empty_frame
 from inputs.clock import hours_in
 from inputs.day import DayInputs
@@ -16,7 +17,8 @@ from inputs.periods import Periods
 from inputs.reader import Reader
 from inputs.references import Names, check_names
 from inputs.rules import apply_rules
-from inputs.settings import SETTINGS_FILE, Settings, draft_settings
+from inputs.settings import Settings, draft_settings, settings_path
+from inputs.settings.values import REFERENCES
 from inputs.suites import Suite, read_suite
 from inputs.tables.merge import expand_hours, refuse_24_hours, refuse_missing_hours, rows_in_force
 from inputs.tables.model import Table
@@ -33,6 +35,8 @@ class Draft:
     unreadable: frozenset[str]  # tables of which nothing can be said, so that no name is missed in them
     suites: tuple[Suite, ...]
     merged: dict[str, pd.DataFrame]  # the tables before their rules filled anything in, for real time to override
+    aliases: Aliases
+    ambiguous_names: tuple[str, ...]
 
     @property
     def has_transfers(self) -> bool:
@@ -50,14 +54,16 @@ class Draft:
             notes=tuple(dict.fromkeys(notes)),
             has_transfers=self.has_transfers,
             suites=self.suites,
+            aliases=self.aliases,
+            ambiguous_names=self.ambiguous_names,
             **{name: rows.drop(columns=["faulty", "daily"]) for name, rows in self.tables.items()},
         )
 
 
-def draft_day(root: Path, day: date, findings: Findings) -> Draft:
+def draft_day(root: Path, day: date, findings: Findings, aliases_in: AliasReader | None = None) -> Draft:
     """Raises InputError only for a folder that is no market, or a day whose hours cannot be counted."""
     settings, faults = draft_settings(root)
-    if not (root / SETTINGS_FILE).is_file():
+    if not settings_path(root).is_file():
         raise InputError(faults)
     findings.faults += faults
     hours = hours_in(day, settings.time_zone)
@@ -65,7 +71,7 @@ def draft_day(root: Path, day: date, findings: Findings) -> Draft:
     if files.network and is_table(files.network):  # it has none of the voltage data that AC losses need
         settings = draft_settings(root, losses="dc")[0]
     reader = Reader(root, settings, findings)
-    for path in filter(None, (root / SETTINGS_FILE, files.network)):
+    for path in filter(None, (settings_path(root), files.network)):
         with findings.collecting():
             reader.content(path)
 
@@ -74,13 +80,19 @@ def draft_day(root: Path, day: date, findings: Findings) -> Draft:
         with findings.collecting():
             suites.append(read_suite(reader.content(path), label(root, path)))
 
+    layers = {name: _read_layers(table, files, reader, day) for name, table in TABLES.items()}
+    aliases = aliases_in(files.network) if aliases_in and files.network else NO_ALIASES
+    aliases = aliases.beside((TABLES[name], rows) for name in layers for rows in layers[name])
+    if settings.reference not in REFERENCES:
+        settings = replace(settings, reference=aliases.own_name("bus", settings.reference))
+
     tables, unreadable = {}, set(files.doubtful)
     for name, table in TABLES.items():
         if table.required and name not in (*files.standing, *files.daily, *files.doubtful):
             unreadable.add(name)
             remedy = f"Put it beside market.toml or in days/{day}."
             findings.add(f"{name}.csv", "This table is needed, and there is none.", remedy)
-        rows = _read_table(table, files, reader, day, hours)
+        rows = _merged(table, [aliases.resolved(table, rows, findings) for rows in layers[name]], hours, findings)
         if rows is None:
             unreadable.add(name)
         tables[name] = empty_frame(table).assign(daily=False) if rows is None else rows
@@ -88,15 +100,21 @@ def draft_day(root: Path, day: date, findings: Findings) -> Draft:
     check_names(Names(tables, frozenset(unreadable)), findings)
     merged = dict(tables)
     apply_rules(tables, unreadable, settings, hours, findings)
-    return Draft(day, settings, files, reader.file_hashes, tables, frozenset(unreadable), tuple(suites), merged)
+    hashes, ambiguous = reader.file_hashes, tuple(findings.ambiguous_names)
+    return Draft(day, settings, files, hashes, tables, frozenset(unreadable), tuple(suites), merged, aliases, ambiguous)
 
 
-def _read_table(table: Table, files: DayFiles, reader: Reader, day: date, hours: int) -> pd.DataFrame | None:
-    """The table's standing and daily files as one frame, or None if either cannot be read."""
-    findings, layers, nothing = reader.findings, [], empty_frame(table)
+def _read_layers(table: Table, files: DayFiles, reader: Reader, day: date) -> list[pd.DataFrame]:
+    """The rows of the table's standing and daily files, as far as those can be read."""
+    layers, nothing = [], empty_frame(table)
     for paths, read in (files.standing, reader.standing), (files.daily, reader.dated):
-        with findings.collecting():
+        with reader.findings.collecting():
             layers.append(read(paths[table.name], table, day) if table.name in paths else nothing)
+    return layers
+
+
+def _merged(table: Table, layers: list[pd.DataFrame], hours: int, findings: Findings) -> pd.DataFrame | None:
+    """The layers as one frame, or None if any could not be read."""
     if len(layers) < 2:
         return None
     with findings.collecting():

@@ -21,6 +21,7 @@ class Findings:
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     period: str = "hour"  # what the `hour` column of merged rows counts, for messages
+    ambiguous_names: list[str] = field(default_factory=list)  # uses of a name that could be read another way
 
     def add(self, file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> None:
         self.faults.append(Fault(file, problem, remedy, row, column))

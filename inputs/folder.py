@@ -7,19 +7,20 @@ from typing import TYPE_CHECKING
 
 from inputs.findings import Findings
 from inputs.layout import dated_files, day_files, real_time_files, suite_files
-from inputs.settings import SETTINGS_FILE, Settings, draft_settings
+from inputs.settings import Settings, draft_settings, settings_path
 from inputs.tables.schemas import LOOP_FLOWS, STATE_ESTIMATOR
 
 if TYPE_CHECKING:
+    from inputs.aliases import AliasReader
     from inputs.day import DayInputs
 
 
-def read_day(root: Path, day: date) -> "DayInputs":
+def read_day(root: Path, day: date, aliases_in: "AliasReader | None" = None) -> "DayInputs":
     """Raises InputError with every fault that can be found without the network."""
     from inputs.draft import draft_day
 
     findings = Findings()
-    draft = draft_day(Path(root), day, findings)
+    draft = draft_day(Path(root), day, findings, aliases_in)
     findings.raise_faults()
     return draft.finished(findings.notes)
 
@@ -38,7 +39,7 @@ def input_files_by_day(root: Path, days: Iterable[date]) -> dict[date, list[Path
     """`input_files` for many days, with one look at each folder of measurements."""
     settings, unheeded = draft_settings(root)[0], Findings()
     paths: dict[date, list[Path | None]] = {}
-    for_all_days = [root / SETTINGS_FILE, *suite_files(root, unheeded)]
+    for_all_days = [settings_path(root), *suite_files(root, unheeded)]
     for day in days:
         files = day_files(root, day, unheeded)
         paths[day] = [*for_all_days, files.network, *files.standing.values(), *files.daily.values()]

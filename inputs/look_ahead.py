@@ -23,7 +23,7 @@ def with_look_ahead(root: Path, inputs: DayInputs, buses: list[str], branches: l
         return inputs
     if (root / "days" / next_day.isoformat()).is_dir():
         try:
-            longer, findings = _lengthened(inputs, read_day(root, next_day)), Findings()
+            longer, findings = _lengthened(inputs, read_day(root, next_day, lambda _: inputs.aliases)), Findings()
             check_names(Names({name: getattr(longer, name) for name in TABLES}), findings)
             _refuse_absurd_demand(longer, findings)
             findings.raise_faults()

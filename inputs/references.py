@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from inputs.aliases import IN_NETWORK, NO_ALIASES, Aliases
 from inputs.day import DayInputs
 from inputs.findings import Findings
 from inputs.rules.names import ONE_NAMESPACE, refuse_taken
@@ -34,7 +35,7 @@ _ANY_OF = {
 _BRANCH_NAMES = "A branch is named FROM_TO_N, with its ends in the network file's order."
 # For each `Column.refers_to`: what an unknown name is not, and the remedy.
 _MESSAGES = {
-    "bus": ("a bus of the network", "Use the bus's number, or its name in a pandapower model."),
+    "bus": ("a bus of the network", "Use its number or its name in the network file."),
     "branch": ("a branch of the network", _BRANCH_NAMES),
     "resource": ("a resource", "Correct it, or add it to resources."),
     "aggregate": ("a row of locations", "Correct it, or add it to locations."),
@@ -58,6 +59,7 @@ class Names:
     tables: Mapping[str, pd.DataFrame]
     unreadable: frozenset[str] = frozenset()
     network: dict[str, list[str]] = field(default_factory=dict)  # "bus" and "branch"
+    aliases: Aliases = NO_ALIASES
 
     def known(self, refers_to: str) -> set[str] | None:
         """None if a declaring table is unreadable, or if the other pass (before or after the network) checks it."""
@@ -81,7 +83,9 @@ def check_references(
     """Raises InputError with every name that does not fit the network."""
     findings = Findings()
     network = {"bus": list(bus_names), "branch": list(branch_names)}
-    names = Names({name: getattr(inputs, name) for name in TABLES} | real_time_tables, network=network)
+    names = Names(
+        {name: getattr(inputs, name) for name in TABLES} | real_time_tables, frozenset(), network, inputs.aliases
+    )
     check_against_network(names, inputs.settings, inputs.has_transfers, findings)
     findings.raise_faults()
 
@@ -106,10 +110,10 @@ def check_names(names: Names, findings: Findings) -> None:
     for name, rows in names.tables.items():
         for column in REAL_TIME_TABLES[name].columns:
             if (among := known.get(column.refers_to)) is not None:
-                _refuse_unknown(rows, column, among, findings)
+                _refuse_unknown(rows, column, among, names.aliases, findings)
 
 
-def _refuse_unknown(rows: pd.DataFrame, column: Column, known: set[str], findings: Findings) -> None:
+def _refuse_unknown(rows: pd.DataFrame, column: Column, known: set[str], aliases: Aliases, findings: Findings) -> None:
     """One fault for each unknown name in each file, at its first row."""
     cells = rows[column.name].unique()
     unknown = {
@@ -130,15 +134,25 @@ def _refuse_unknown(rows: pd.DataFrame, column: Column, known: set[str], finding
         count = f" It is in {use['uses']:,} rows." if use["uses"] > 1 else ""
         return f"{owner}{quoted(use['name'])} is not {what}.{count}"
 
-    findings.refuse(first, column.name, problem, lambda use: _with_suggestion(use["name"], known, remedy))
+    kind = IN_NETWORK.get(column.refers_to, ("",))[0]
+    offered = known.union(aliases.bearers.get(kind, ()))
+
+    def remedy_for(use: dict) -> str:
+        if bearers := aliases.bearers_of(column.refers_to, use["name"]):
+            return f"The network file gives that name to more than one. Write {listed(map(quoted, bearers))}."
+        return _with_suggestion(use["name"], offered, remedy)
+
+    findings.refuse(first, column.name, problem, remedy_for)
 
 
 def _with_suggestion(name: str, known: set[str], remedy: str) -> str:
     ends = name.split("_")
     if len(ends) in (2, 3):  # a branch named from its other end, or without its circuit
         for one, other in (ends[:2], ends[1::-1]):
-            if (branch := f"{one}_{other}_{ends[2] if len(ends) == 3 else 1}") in known:
-                return f"Did you mean {quoted(branch)}? {remedy}"
+            last = ends[2] if len(ends) == 3 else "1"
+            for circuit in last, "ckt" + last.upper().removeprefix("CKT"):
+                if (branch := f"{one}_{other}_{circuit}") in known:
+                    return f"Did you mean {quoted(branch)}? {remedy}"
     if name.isdecimal() and name.lstrip("0") not in {each.lstrip("0") for each in known}:
         return remedy  # a bus with similar digits is no likelier than any other
     return suggestion(name, known, remedy)

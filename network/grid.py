@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from inputs.aliases import NO_ALIASES, Aliases
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -24,6 +26,8 @@ class Grid:
     dc_lines: from_bus, to_bus, min_mw, max_mw, contingency (the name of its trip: the line's own, with `_dc` added
         where a branch bears that too). Only those in service.
     notes: harmless oddities of the file, such as an ignored column.
+    approximations: each element of the file that the market has no model of, and what stands in for it.
+    aliases: the other names by which a table may call a bus or a branch.
     """
 
     base_mva: float
@@ -31,3 +35,5 @@ class Grid:
     branches: pd.DataFrame
     dc_lines: pd.DataFrame
     notes: tuple[str, ...] = ()
+    approximations: tuple[str, ...] = ()
+    aliases: Aliases = NO_ALIASES

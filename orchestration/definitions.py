@@ -10,6 +10,7 @@ set_defaults()
 import dagster as dg  # noqa: E402  (numpy reads the defaults as it loads)
 
 from assets.resources import Caller, MarketFolder  # noqa: E402
+from inputs.settings import settings_path  # noqa: E402
 from orchestration.automation import backfills, daily, housekeeping, measurements, real_time, watch  # noqa: E402
 from orchestration.job import asset_definitions, measured_partitions  # noqa: E402
 from orchestration.partitions import read_calendar  # noqa: E402
@@ -18,7 +19,7 @@ from orchestration.partitions import read_calendar  # noqa: E402
 @dg.definitions
 def defs() -> dg.Definitions:
     root = Path(os.environ.get(MARKET_VARIABLE, "")).expanduser().resolve()
-    if not (root / "market.toml").is_file():
+    if not settings_path(root).is_file():
         raise dg.DagsterInvalidDefinitionError(f"Set {MARKET_VARIABLE} to a market folder. {root} has no market.toml.")
     calendar = read_calendar(root)
     observe = measurements.measurements_sensor(root, measured_partitions(calendar))

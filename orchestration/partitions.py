@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 from assets.deadline import run_time, tomorrow
 from assets.places import own_folder
 from inputs.layout import REAL_TIME
-from inputs.settings import SETTINGS_FILE, Settings, draft_settings
+from inputs.settings import SETTINGS_FILE, Settings, draft_settings, settings_path
 
 _last_good: dict[Path, Settings] = {}  # for when the disk with the kept copy is gone
 
@@ -41,7 +41,7 @@ def working_settings(root: Path) -> Settings:
 
 def _settings_or_kept(root: Path) -> Settings:
     settings, faults = draft_settings(root)
-    given, kept = root / SETTINGS_FILE, own_folder(root) / SETTINGS_FILE
+    given, kept = settings_path(root), own_folder(root) / SETTINGS_FILE
     if faults:
         kept_settings, kept_faults = draft_settings(kept.parent)
         return _last_good.get(root, settings) if kept_faults else kept_settings

@@ -72,6 +72,11 @@ NOTICE_CHECKS = {
     "loop_flow_history": "The window of measured loop flows is complete.",
 }
 
+NETWORK_CHECKS = {
+    "ambiguous_names": "No table names a bus or a branch in a way that could mean another.",
+    "network_approximated": "No element of the network file is replaced by a simpler one.",
+}
+
 TREND_CHECKS = {
     "price_spike": "No location's price is far above its prices of recent days.",
     "weight_jump": "No weight has jumped since the last published day.",
@@ -81,6 +86,7 @@ CHECKS = (
     *(CheckSpec(name, "warning", text) for name, text in INPUT_CHECKS.items()),
     *(CheckSpec(name, "error", text) for name, text in (SUITE_CHECKS | AUDIT_CHECKS).items()),
     *(CheckSpec(name, "warning", text) for name, text in (AUDIT_WARNINGS | NOTICE_CHECKS | TREND_CHECKS).items()),
+    *(CheckSpec(name, "warning", text) for name, text in NETWORK_CHECKS.items()),
 )
 
 # In real time alone.

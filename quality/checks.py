@@ -42,7 +42,7 @@ def check_day(
     screened = screened or screen(prepare(inputs, grid, estimates, recent.input_ranges))
     validator = Validator()
     faults = suite_faults(validator, batches(inputs, grid, {view: getattr(priced, view) for view in VIEWS}))
-    faults |= audit(Day(inputs, grid, priced, estimates))
+    faults |= audit(Day(inputs, grid, priced, estimates)) | network_faults(inputs, grid)
     faults["price_spike"] = price_spikes(priced.prices, recent.prices, inputs.settings)
     faults["weight_jump"] = weight_jumps(priced.weights, recent.weights, inputs.settings)
     on_views = (suite for suite in inputs.suites if suite.kind == "view")
@@ -50,6 +50,10 @@ def check_day(
         (run_suite(validator, each, view_rows(priced, each.target)) for each in on_views), inputs.settings.hold_on
     )
     return Verdict(screened.checks + judged(faults, inputs, priced, recent) + own, digest(priced), screened.ranges)
+
+
+def network_faults(inputs: DayInputs, grid: Grid) -> dict[str, list[str]]:
+    return {"ambiguous_names": list(inputs.ambiguous_names), "network_approximated": list(grid.approximations)}
 
 
 def judged(

@@ -18,7 +18,7 @@ from market.results import PricedDay
 from network.grid import Grid
 from quality.batches import VIEWS, batches, further_batches
 from quality.catalog import INPUT_CHECKS, RAMPS_RELAXED, UNCHANGED
-from quality.checks import judged
+from quality.checks import judged, network_faults
 from quality.screening import Prepared, Screened, prepare, screen
 from quality.screening.comparison import Comparison, compact
 from quality.suites import suite_faults
@@ -80,6 +80,7 @@ def check_real_time(
         _in("interval", each) for each in price_spikes(five_minute.prices, recent.prices, tables.settings)
     ]
     faults["weight_jump"] = weight_jumps(five_minute.weights, recent.weights, tables.settings)
+    faults |= network_faults(inputs.tables, grid)
     checks = judged(faults | {RAMPS_RELAXED.name: []}, tables, five_minute, recent, (RAMPS_RELAXED,))
     return Verdict((*screened.checks, unchanged_check(changed_files), *checks), digest(priced), screened.ranges)
 

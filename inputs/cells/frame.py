@@ -59,7 +59,7 @@ def read_frame(data: bytes, file: str, table: Table, day: date, settings: Settin
         _settle_hour_and_interval(frame, findings)
     # A misspelt column might be what tells the rows apart.
     if not header_is_faulty or {field.column.name for field in fields}.issuperset(table.identity):
-        _refuse_duplicates(table, frame, findings)
+        refuse_duplicates(table, frame, findings)
     frame["faulty"] |= header_is_faulty
     return frame
 
@@ -118,7 +118,7 @@ def _settle_hour_and_interval(frame: pd.DataFrame, findings: Findings) -> None:
     frame.loc[has_both, "hour"] = EVERY_HOUR
 
 
-def _refuse_duplicates(table: Table, frame: pd.DataFrame, findings: Findings) -> None:
+def refuse_duplicates(table: Table, frame: pd.DataFrame, findings: Findings) -> None:
     sound = frame[~frame["faulty"]]
     again = sound.duplicated(table.identity)
     if not again.any():

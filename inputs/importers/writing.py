@@ -11,6 +11,7 @@ import pandas as pd
 
 from inputs.clock import INTERVALS_PER_HOUR
 from inputs.errors import Fault, InputError
+from inputs.settings import settings_path
 
 Files = Mapping[str, str | bytes | pd.DataFrame]  # content or a table, by file name
 
@@ -23,7 +24,7 @@ def start_market(root: Path, origin: str, standing: Files) -> None:
     Any other folder is refused: its tables would mix with ours.
     """
     _refuse_foreign(root, origin)
-    if (root / "market.toml").exists():
+    if settings_path(root).exists():
         return
     root.mkdir(parents=True, exist_ok=True)
     _write_file(root / _ORIGIN_FILE, origin + "\n")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from inputs.aliases import AliasReader
 from inputs.cells.frame import empty_frame
 from inputs.clock import INTERVALS_PER_HOUR, hours_in
 from inputs.draft import Draft, draft_day
@@ -32,6 +33,7 @@ class RealTimeDraft:
     unreadable: frozenset[str]
     file_hashes: dict[str, str]
     has_transfers: bool
+    ambiguous_names: tuple[str, ...]
 
     def finished(self, notes: list[str]) -> RealTimeInputs:
         """The inputs of a draft that has no fault."""
@@ -43,6 +45,7 @@ class RealTimeDraft:
             file_hashes=dict(sorted((day_ahead.file_hashes | self.file_hashes).items())),
             notes=tuple(dict.fromkeys(notes)),
             has_transfers=self.has_transfers,
+            ambiguous_names=(*day_ahead.ambiguous_names, *self.ambiguous_names),
             **{name: frames[name] for name in TABLES},
         )
         measured = self.given["controlled_flows"].dropna(subset="measured_mw")
@@ -67,30 +70,32 @@ class RealTimeDraft:
         return _last(pd.concat([rows[["hour", "resource"]] for rows in given]), "resource")
 
 
-def read_real_time(root: Path, day: date) -> RealTimeInputs:
+def read_real_time(root: Path, day: date, aliases_in: AliasReader | None = None) -> RealTimeInputs:
     """Raises InputError with every fault that can be found without the network."""
     findings = Findings()
-    draft = draft_real_time(Path(root), day, findings)
+    draft = draft_real_time(Path(root), day, findings, aliases_in)
     findings.raise_faults()
     return draft.finished(findings.notes)
 
 
-def draft_real_time(root: Path, day: date, findings: Findings) -> RealTimeDraft:
+def draft_real_time(root: Path, day: date, findings: Findings, aliases_in: AliasReader | None = None) -> RealTimeDraft:
     """Raises InputError at once if the day-ahead tables have a fault, which would echo in every interval."""
     earlier = Findings()
-    day_ahead = draft_day(root, day, earlier)
+    day_ahead = draft_day(root, day, earlier, aliases_in)
     earlier.raise_faults()
     own = Findings(findings.faults, period="interval")
     files, reader = real_time_files(root, day, own), Reader(root, day_ahead.settings, own)
     intervals = hours_in(day, day_ahead.settings.time_zone) * INTERVALS_PER_HOUR
 
-    given, unreadable = {}, set(files.doubtful)
+    given, unreadable, aliases = {}, set(files.doubtful), day_ahead.aliases
     for name, table in REAL_TIME_TABLES.items():
         given[name] = by_interval(table, empty_frame(table), intervals)
         if name in files.daily:
             unreadable.add(name)
             with own.collecting():
-                given[name] = by_interval(table, reader.dated(files.daily[name], table, day), intervals)
+                rows = reader.dated(files.daily[name], table, day)
+                aliases = aliases.beside([(table, rows)])
+                given[name] = by_interval(table, aliases.resolved(table, rows, own), intervals)
                 unreadable.remove(name)
     if "demand" not in unreadable:
         _check_demand(given["demand"], day, "demand" in files.daily, day_ahead, intervals, own)
@@ -107,7 +112,8 @@ def draft_real_time(root: Path, day: date, findings: Findings) -> RealTimeDraft:
     rules.check_loop_flows(tables["loop_flows"], own)
     rules.check_mirrors(tables, day_ahead.tables["bids"], has_transfers, own)
     findings.notes += [note for note in own.notes if note.startswith(f"{REAL_TIME}/")]  # the others are day-ahead's
-    return RealTimeDraft(day_ahead, given, tables, frozenset(unreadable), reader.file_hashes, has_transfers)
+    ambiguous = tuple(own.ambiguous_names)
+    return RealTimeDraft(day_ahead, given, tables, frozenset(unreadable), reader.file_hashes, has_transfers, ambiguous)
 
 
 def _check_demand(

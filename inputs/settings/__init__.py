@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from inputs.errors import Fault, InputError
-from inputs.settings.document import SETTINGS_FILE, read_document
+from inputs.settings.document import SETTINGS_FILE, read_document, settings_path
 from inputs.settings.model import PRESETS, Settings
 from inputs.spelling import listed, nearest, quoted, squash
 
-__all__ = ["PRESETS", "SETTINGS_FILE", "Settings", "draft_settings", "read_settings"]
+__all__ = ["PRESETS", "SETTINGS_FILE", "Settings", "draft_settings", "read_settings", "settings_path"]
 
 _KEYS = {squash(key.name): key for key in fields(Settings)}
 _REQUIRED = {"name": 'Add a line such as name = "My market".', "rules": f"Set rules to {listed(PRESETS)}."}
@@ -22,7 +22,7 @@ def read_settings(root: Path) -> Settings:
     return settings
 
 
-def draft_settings(root: Path, **defaults: object) -> tuple[Settings, list[Fault]]:
+def draft_settings(root: Path, **defaults: Any) -> tuple[Settings, list[Fault]]:
     """The settings and their faults. A faulty key keeps its default, so that the tables can still be checked.
 
     `defaults` take the place of the preset's.

@@ -14,10 +14,18 @@ _BARE_VALUE = re.compile(r"""(\s*[\w-]+\s*=\s*)([^\s"'\[{#=\\\u2018-\u201e][^"#=
 _CURLY_VALUE = re.compile(r"""^([ \t]*[\w-]+[ \t]*=[ \t]*)[\u2018\u201c\u201e]([^"\n]*)[\u2019\u201c\u201d]""")
 
 
+def settings_path(root: Path) -> Path:
+    """market.toml, in whatever case it was saved."""
+    exact = root / SETTINGS_FILE
+    return exact if exact.is_file() else min(root.glob("[Mm][Aa][Rr][Kk][Ee][Tt].[Tt][Oo][Mm][Ll]"), default=exact)
+
+
 def read_document(root: Path) -> list[tuple[str, object, int | None]]:
-    path = root / SETTINGS_FILE
+    path = settings_path(root)
     if not path.is_file():
         remedy = "Give the folder that holds it, or run `dayahead demo` to write an example."
+        if misnamed := min(root.glob(f"{SETTINGS_FILE}.txt"), default=None):  # as Notepad saves it
+            remedy = f"Rename {misnamed.name}."
         raise InputError(Fault(SETTINGS_FILE, f"There is none in {root}.", remedy))
     text, _ = decode(read_bytes(path, SETTINGS_FILE, MAX_SETTINGS_BYTES), SETTINGS_FILE)
     lines = re.split(r"\r\n|\r|\n", text.replace("\u00a0", " "))

@@ -169,9 +169,10 @@ TABLES = {
     )
 }
 
+_PATH = (name("source", "location"), name("sink", "location"))
 # Measurements: a folder of this name, with a file a day.
-STATE_ESTIMATOR = Table("state_estimator", (name("bus"), HOUR, number("load_mw", "MW")), across=("load_mw",))
-LOOP_FLOWS = Table("loop_flows", (name("source"), name("sink"), HOUR, _MW), key_length=2, across=("mw",))
+STATE_ESTIMATOR = Table("state_estimator", (name("bus", "bus"), HOUR, number("load_mw", "MW")), across=("load_mw",))
+LOOP_FLOWS = Table("loop_flows", (*_PATH, HOUR, _MW), key_length=2, across=("mw",))
 
 # A network typed as a table. Two circuits may be alike in every cell, so only their rows tell them apart.
 NETWORK = Table(
@@ -200,7 +201,6 @@ def _in_real_time(table: Table) -> Table:
     return replace(table, columns=columns, required=table.name == "demand")
 
 
-_PATH = (name("source", "location"), name("sink", "location"))
 # What a folder of real_time/ may hold.
 REAL_TIME_TABLES = {
     table.name: _in_real_time(table)

@@ -1,12 +1,14 @@
 """What every format has in common: defaults, names and the last checks on the way to a Grid."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from inputs.limits import MAX_BRANCHES, MAX_BUSES
+from network.files.naming import find_aliases, link_names
 from network.files.source import Source
 from network.grid import Grid
 
@@ -16,9 +18,19 @@ _NO_REACTIVE_RANGE = {"min_mvar": 0.0, "max_mvar": 0.0}
 # A bus with nothing connected, as is one that is out of service.
 _BARE_BUS = {"is_slack": False, **dict.fromkeys(_BUS_POWERS, 0.0), "voltage_pu": np.nan, **_NO_REACTIVE_RANGE}
 _NOT_DRAWN = {"map_x": np.nan, "map_y": np.nan}
-_BUS_DEFAULTS = {"name": "", "in_service": True, "base_kv": 0.0, **_BARE_BUS, "is_internal": False, **_NOT_DRAWN}
+_BUS_DEFAULTS = {
+    "name": "",
+    "label": "",
+    "in_service": True,
+    "base_kv": 0.0,
+    **_BARE_BUS,
+    "is_internal": False,
+    **_NOT_DRAWN,
+}
 _BRANCH_DEFAULTS = {
     "name": "",
+    "label": "",
+    "circuit": "",
     "from_bus": 0,
     "to_bus": 0,
     **dict.fromkeys(_PI_MODEL, 0.0),
@@ -39,7 +51,8 @@ def assemble_grid(
     """Join a reader's frames, which may leave out the columns whose default holds.
 
     They have the columns of Grid. Buses also have `name` and `in_service`, and DC lines `in_service`.
-    A branch with a `name` bears that in place of FROM_TO_N.
+    A branch with a `name` bears that in place of FROM_TO_N. A `label` is the file's own name for a bus or a
+    branch, and `circuit` its PSS/E circuit ID.
     """
     bus = _joined(buses, _BUS_DEFAULTS)
     branch, dc_line = _joined(branches, _BRANCH_DEFAULTS), _joined(dc, _DC_LINE_DEFAULTS)
@@ -54,14 +67,19 @@ def assemble_grid(
 
     bus.index = pd.Index(names.to_numpy(), name="bus")
     given = branch.pop("name")
-    chosen = given.where(given != "", _link_names(bus.index, branch, "branch").to_numpy()).rename("branch")
+    counted = link_names(bus.index, branch, "branch").to_numpy()
+    chosen = given.where(given != "", counted).rename("branch")
+    branch["label"] = np.where(given != "", counted, branch["label"])
     source.require(chosen, ~chosen.duplicated(), "Two branches are named {}.", "Give each branch its own name.")
     branch.index = pd.Index(chosen)
-    dc_line.index = _link_names(bus.index, dc_line, "dc_line")
+    dc_line.index = link_names(bus.index, dc_line, "dc_line")
+    aliases = find_aliases(bus, branch)
+    bus, branch = bus.drop(columns="label"), branch.drop(columns=["label", "circuit"])
     star = np.where(bus["is_internal"], bus.index, "")
     branch["transformer"] = star[branch["from_bus"]] + star[branch["to_bus"]]  # at most one end is a star point
     dc_line["contingency"] = dc_line.index.where(~dc_line.index.isin(branch.index), dc_line.index + "_dc")
-    return _in_order(Grid(base_mva, bus, branch, dc_line[dc_line["in_service"]].drop(columns="in_service")))
+    grid = _in_order(Grid(base_mva, bus, branch, dc_line[dc_line["in_service"]].drop(columns="in_service")))
+    return replace(grid, aliases=aliases)
 
 
 def ratings(source: Source, first: pd.Series, second: pd.Series, third: pd.Series) -> dict[str, np.ndarray]:
@@ -94,23 +112,10 @@ def reactive_limits(
     return {"min_mvar": by_bus(positions, low, count), "max_mvar": by_bus(positions, high, count)}
 
 
-def star_names(ends: list[np.ndarray]) -> np.ndarray:
-    """Names for the star points of three-winding transformers, from the names of their three buses."""
-    stems = pd.Series(["T" + "-".join(three) for three in zip(*ends, strict=True)], dtype=object)
-    count = stems.groupby(stems).cumcount() + 1
-    return stems.where(count == 1, stems + "." + count.astype(str)).to_numpy()
-
-
 def _joined(frames: list[pd.DataFrame], defaults: dict) -> pd.DataFrame:
     parts = [frame.assign(**{key: defaults[key] for key in defaults if key not in frame}) for frame in frames]
     filled = [part[list(defaults)] for part in parts if len(part)] or [pd.DataFrame(columns=list(defaults))]
     return pd.concat(filled).astype({key: type(value) for key, value in defaults.items()})
-
-
-def _link_names(buses: pd.Index, links: pd.DataFrame, name: str) -> pd.Index:
-    names = buses.to_numpy()
-    stems = pd.Series(names[links["from_bus"]] + "_" + names[links["to_bus"]], dtype=object)
-    return pd.Index(stems + "_" + (stems.groupby(stems).cumcount() + 1).astype(str), name=name)
 
 
 def _in_order(grid: Grid) -> Grid:

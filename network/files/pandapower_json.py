@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from network.files.assembly import assemble_grid, ratings, reactive_limits, set_points, star_names
+from network.files.assembly import assemble_grid, ratings, reactive_limits, set_points
 from network.files.matpower import COLUMNS
+from network.files.naming import star_names
 from network.files.pandapower_load import labelled, load_net, refusing_damage
 from network.files.source import Source
 from network.grid import Grid
@@ -53,10 +54,16 @@ def _per_unit_case(net: Any) -> dict[str, Any]:
 
 
 def bus_names(net: Any) -> np.ndarray:
-    given = net.bus.get("name", pd.Series(None, net.bus.index))
-    names = given.map(lambda name: str(int(name) if isinstance(name, float) and name % 1 == 0 else name).strip())
-    usable = given.notna().all() and names.is_unique and (names != "").all()
+    names = _labels(net.bus)
+    usable = names.is_unique and (names != "").all()
     return (names if usable else net.bus.index.astype(str)).to_numpy(dtype=object)
+
+
+def _labels(table: pd.DataFrame) -> pd.Series:
+    """The column `name` as text, with "" for none."""
+    given = table.get("name", pd.Series(None, table.index, object))
+    names = [str(int(name) if isinstance(name, float) and name % 1 == 0 else name).strip() for name in given]
+    return pd.Series(names, table.index, object).where(given.notna(), "")
 
 
 def _buses(net: Any, matrix: np.ndarray) -> pd.DataFrame:
@@ -71,6 +78,7 @@ def _buses(net: Any, matrix: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "name": np.r_[names, stars],
+            "label": np.r_[_labels(net.bus), stars],
             "in_service": np.r_[net.bus["in_service"], np.ones(len(stars), dtype=bool)],
             "base_kv": bus["baseKV"],
             "is_slack": np.isin(np.arange(count), slack),
@@ -131,7 +139,8 @@ def _circuits(net: Any, name: str, switch_type: str, ends: list[str]) -> pd.Data
         is_open = at_end.isin(list(zip(opened["element"].astype(int), opened["bus"], strict=True)))
     else:
         is_open = net[name].index.isin(opened["element"])
-    return pd.DataFrame({"in_service": table["in_service"] & ~is_open, "parallel": table.get("parallel", 1)})
+    in_service = table["in_service"] & ~is_open
+    return pd.DataFrame({"label": _labels(table), "in_service": in_service, "parallel": table.get("parallel", 1)})
 
 
 def _couplers(source: Source, net: Any) -> pd.DataFrame:
@@ -142,6 +151,7 @@ def _couplers(source: Source, net: Any) -> pd.DataFrame:
     base_ohm = net.bus["vn_kv"].to_numpy()[couplers["bus"]] ** 2 / net.sn_mva
     x_pu = couplers["z_ohm"].astype(float).fillna(0.0) / base_ohm / np.hypot(1, _SWITCH_R_OVER_X)
     ends = pd.DataFrame({"from_bus": couplers["bus"], "to_bus": source.positions(couplers["element"], net.bus.index)})
+    ends["label"] = _labels(couplers)
     return ends.assign(r_pu=x_pu * _SWITCH_R_OVER_X, x_pu=x_pu, in_service=couplers["closed"], is_switch=True)
 
 

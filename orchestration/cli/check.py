@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from inputs.errors import InputError
 from inputs.findings import Findings
-from inputs.settings import SETTINGS_FILE, draft_settings
+from inputs.settings import draft_settings, settings_path
 from orchestration.cli.arguments import DAY, DIR, DONE, HELD, MARKET, TO, command, operating_days
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def check(args: Namespace) -> int:
     from network.files import read_grid
 
     settings, faults = draft_settings(args.dir)
-    if not (args.dir / SETTINGS_FILE).is_file():
+    if not settings_path(args.dir).is_file():
         raise InputError(faults)
     findings, grid_of, is_held = Findings(), lru_cache(maxsize=1)(read_grid), False
     for day in operating_days(args, settings.time_zone):
@@ -62,7 +62,7 @@ def _check_real_time(root: Path, day: date, findings: Findings) -> bool:
     from dayahead import real_time
 
     start = real_time.load(root, day)
-    findings.notes += start.inputs.tables.notes
+    findings.notes += [*start.inputs.tables.notes, *start.inputs.tables.ambiguous_names]
     return _print_checks(start.inputs.tables, start.grid, real_time.check_inputs(root, start), "intervals")
 
 

@@ -34,7 +34,7 @@ def report(args: Namespace) -> None:
 def _write_data_docs(root: Path, results: Path, day: date, out: Path, revision: int | None) -> None:
     """Run the suites again on the results stored under `results`, against the inputs that they were priced from."""
     from inputs.folder import read_day
-    from network.files import read_grid
+    from network.files import read_aliases, read_grid
     from publication.display.out_file import whole
     from publication.read import day_tables
     from quality.batches import VIEWS
@@ -42,7 +42,7 @@ def _write_data_docs(root: Path, results: Path, day: date, out: Path, revision: 
 
     views = day_tables(results, day, revision, (*VIEWS, "input_files"))
     priced_from = views["input_files"].set_index("file")["sha256"]
-    inputs = read_day(root, day)
+    inputs = read_day(root, day, read_aliases)
     for file, sha256 in inputs.file_hashes.items():
         if priced_from.get(file) != sha256:
             problem = f"It has changed since these results for {day} were priced, so they cannot be checked against it."

@@ -7,7 +7,8 @@ scales the impedance by the square of its ratio. Three windings meet at a star p
 import numpy as np
 import pandas as pd
 
-from network.files.assembly import ratings, star_names
+from network.files.assembly import ratings
+from network.files.naming import star_names
 from network.files.psse.corrections import correction_factors
 from network.files.psse.fields import code, values
 from network.files.psse.records import RawFile
