@@ -78,7 +78,7 @@ def checks(
     """Great Expectations suites, the independent audit and the warnings. A failed error holds the day."""
     inputs = initial_state.inputs
     seen = inputs, network_model, settlement, weights.estimates
-    verdict = stages.check(run.root, *seen, run.caller.check_day, input_checks)
+    verdict = stages.check(run.root, *seen, input_checks, run.caller.aside)
     hashes = {**inputs.file_hashes, **weights.estimates.file_hashes, **unscheduled_flows.file_hashes}
     due = deadline(inputs.settings, inputs.day)
     checked = CheckedDay(inputs, verdict, Provenance(hashes, initial_state.previous_revision, due, datetime.now(UTC)))

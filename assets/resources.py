@@ -17,9 +17,8 @@ from assets.outcome import Outcome
 from dayahead import real_time, refusals
 from inputs.errors import InputError
 from publication.errors import NotChecked, StoreError
-from quality.checks import check_day
 from quality.screening import Screened
-from quality.verdict import Check, Verdict
+from quality.verdict import Check
 
 RETRY_WAITS_S = (1, 5)
 _LOG_EVERY_S = 5.0
@@ -41,11 +40,10 @@ class Caller:
     """How `dayahead run` follows a run in its own process. Runs that the daemon starts get the defaults."""
 
     show: Callable[[str, float], None] = lambda line, share_done: None
-    check_day: Callable[..., Verdict] = check_day  # perhaps in another process
     real_time: bool = False  # which market the run prices
     is_automatic: bool = False  # no person asked for the run
     outcome: Outcome | None = None  # set by the asset at which the run ends
-    aside: Callable[..., Future] | None = None  # starts a function in that other process
+    aside: Callable[..., Future] | None = None  # starts a function in the process that has Great Expectations
     screening: Future[Screened] | None = None  # of this run's inputs, once it has begun
 
     def screened(self) -> Screened | None:

@@ -1,6 +1,7 @@
 """The stages that read a market folder, and the order of all stages. The assets call the same functions."""
 
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -131,10 +132,10 @@ def check(
     grid: Grid,
     priced: PricedDay,
     estimates: Measurements,
-    checker: Callable[..., Verdict] = check_day,
     screened: Screened | None = None,
+    aside: Callable[..., Future] | None = None,
 ) -> Verdict:
     """Every check of the day, and of its likeness to the days before. `screened` has those of the inputs, if any."""
     screened = screened or screen(compare_inputs(root, inputs, grid, estimates))
     earlier = recent(root, inputs.day, inputs.settings.spike_days) if database_path(root).exists() else Recent()
-    return checker(inputs, grid, priced, estimates, earlier, screened)
+    return check_day(inputs, grid, priced, estimates, earlier, screened, aside)

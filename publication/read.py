@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from publication.lookup import THIS, archives, days_in, find_revision, rows
-from publication.store import reading
+from publication.store import database_path, reading
 from publication.store.schema import RECORDS
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ class Publication:
 
 def publications(root: Path, day: date | None = None, real_time: bool = False) -> list[Publication]:
     """The latest revision of every published day in order, or of just this one."""
+    if not database_path(root).exists():
+        return []
     query = """
         WITH standing AS (FROM stored.publications SEMI JOIN stored.latest USING (operating_day, revision))
         SELECT p.operating_day, p.revision, p.published_at, p.deadline, p.on_time, p.reason, p.released,

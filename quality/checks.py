@@ -1,5 +1,8 @@
 """Run every check on a priced day. The heavy libraries are imported only then."""
 
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import suppress
 from importlib import import_module
 
 from inputs.day import DayInputs
@@ -22,9 +25,8 @@ _NOTHING = {"ac_losses_rebuilt": "its own power flow solved none of the hours th
 
 
 def preload() -> None:
-    """Import what `check_day` needs, so that a caller can overlap that with the solve."""
-    for module in "quality.validation", "quality.audit", "pandapower":
-        import_module(module)
+    """Import Great Expectations, so that a caller can overlap that with the solve."""
+    import_module("quality.validation")
 
 
 def check_day(
@@ -34,22 +36,37 @@ def check_day(
     estimates: Measurements,
     recent: Recent,
     screened: Screened | None = None,
+    aside: Callable[..., Future] | None = None,
 ) -> Verdict:
-    """The checks of the inputs, unless `screened` has them already, and then those of the results."""
+    """The checks of the inputs, unless `screened` has them already, and then those of the results.
+
+    `aside` starts a function in another process. Great Expectations then runs there while the audit runs here.
+    """
     from quality.audit import Day, audit
-    from quality.validation import Validator
 
     screened = screened or screen(prepare(inputs, grid, estimates, recent.input_ranges))
-    validator = Validator()
-    faults = suite_faults(validator, batches(inputs, grid, {view: getattr(priced, view) for view in VIEWS}))
-    faults |= audit(Day(inputs, grid, priced, estimates)) | network_faults(inputs, grid)
+    validating, validated = None, None
+    with suppress(BrokenExecutor):
+        validating = aside(_validate, inputs, grid, priced) if aside else None
+    faults = audit(Day(inputs, grid, priced, estimates)) | network_faults(inputs, grid)
     faults["price_spike"] = price_spikes(priced.prices, recent.prices, inputs.settings)
     faults["weight_jump"] = weight_jumps(priced.weights, recent.weights, inputs.settings)
+    with suppress(BrokenExecutor):
+        validated = validating.result() if validating else None
+    unmet, own = validated or _validate(inputs, grid, priced)
+    checks = screened.checks + judged(unmet | faults, inputs, priced, recent) + own
+    return Verdict(checks, digest(priced), screened.ranges)
+
+
+def _validate(inputs: DayInputs, grid: Grid, priced: PricedDay) -> tuple[dict[str, list[str]], tuple[Check, ...]]:
+    """What the product's suites find wrong, and the results of the user's own suites on the views."""
+    from quality.validation import Validator
+
+    validator = Validator()
+    faults = suite_faults(validator, batches(inputs, grid, {view: getattr(priced, view) for view in VIEWS}))
     on_views = (suite for suite in inputs.suites if suite.kind == "view")
-    own = holding(
-        (run_suite(validator, each, view_rows(priced, each.target)) for each in on_views), inputs.settings.hold_on
-    )
-    return Verdict(screened.checks + judged(faults, inputs, priced, recent) + own, digest(priced), screened.ranges)
+    own = (run_suite(validator, each, view_rows(priced, each.target)) for each in on_views)
+    return faults, holding(own, inputs.settings.hold_on)
 
 
 def network_faults(inputs: DayInputs, grid: Grid) -> dict[str, list[str]]:

@@ -4,7 +4,6 @@ import multiprocessing
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import nullcontext
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -14,9 +13,8 @@ from inputs.settings import read_settings
 from orchestration.alerts import conclude
 from orchestration.cli.arguments import DONE, FAILED, HELD, REFUSED
 from orchestration.cli.run.console import look_at_folder, print_outcome, progress
-from orchestration.cli.run.processes import checker, child
+from orchestration.cli.run.processes import checker, child, collect_garbage_seldom
 from orchestration.environment import cores
-from quality.checks import check_day as check_here
 
 # With several kinds of trouble in a range, the first of these sets the exit status.
 _EXIT_STATUS = {"failed": FAILED, "refused": REFUSED, "held": HELD, "published": DONE}
@@ -55,14 +53,13 @@ def price_days(
 
 
 def _price(day: date, root: Path, reason: str | None, models: str | None, bar: bool, real_time: bool) -> Outcome:
+    collect_garbage_seldom()
     # A real-time day's results are too large to hand to another process.
-    with (
-        nullcontext((check_here, None)) if real_time else checker() as (check_day, aside),
-        progress(str(day), bar=bar) as show,
-    ):
+    aside = None if real_time else checker()
+    with progress(str(day), bar=bar) as show:
         from orchestration.cli.run.materialise import Caller, materialise
 
-        return materialise(root, day, Caller(show, check_day, real_time=real_time, aside=aside), reason, models)
+        return materialise(root, day, Caller(show, real_time=real_time, aside=aside), reason, models)
 
 
 def _apart(

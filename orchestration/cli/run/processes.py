@@ -1,18 +1,17 @@
 """The processes that `dayahead run` starts: one for each day of a range, or one for a single day's checks."""
 
+import atexit
+import gc
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import Future, ProcessPoolExecutor
 
 from orchestration.environment import cores
-from quality.checks import check_day, preload
-from quality.verdict import Verdict
+from quality.checks import preload
 
 
 def child(start_method: str) -> ProcessPoolExecutor:
@@ -21,27 +20,26 @@ def child(start_method: str) -> ProcessPoolExecutor:
     return ProcessPoolExecutor(1, context, initializer=_end_with_parent)
 
 
-@contextmanager
-def checker() -> Iterator[tuple[Callable[..., Verdict], Callable[..., Future] | None]]:
-    """A stand-in for `check_day`, whose process loads Great Expectations while this one loads Dagster and solves.
+def collect_garbage_seldom() -> None:
+    """The libraries make a million objects that never die, and Python would walk them again and again, and at exit.
 
-    With it comes the way to start other work there, such as the checks of the inputs, or None with no such process.
-    On two cores that saves over a third of a 2,000-bus run. Enter it before Dagster is imported.
+    Not doing so saves 2 to 3 processor seconds of a 2,000-bus run.
+    """
+    gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)
+
+
+def checker() -> Callable[..., Future] | None:
+    """The way to start a function in a process that loads Great Expectations while this one loads Dagster and solves.
+
+    On two cores that saves over a third of a 2,000-bus run. Call it before Dagster is imported. None if it would not.
     """
     if cores() == 1 or "great_expectations" in sys.modules:
-        yield check_day, None
-        return
+        return None
     # A fork shares pandas with the child, and is safe only while there is no other thread.
     process = child("fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn")
     process.submit(preload)
-
-    def check_there(*arguments: Any) -> Verdict:
-        try:
-            return process.submit(check_day, *arguments).result()
-        except BrokenExecutor:
-            return check_day(*arguments)
-
-    yield check_there, process.submit
+    return process.submit
 
 
 def _end_with_parent() -> None:
