@@ -9,13 +9,12 @@ from zoneinfo import ZoneInfo
 from publication.display.rounding import rounded
 from publication.lookup import THIS, Revision
 from quality.posted.isos import CLOCKS
-from quality.posted.names import guarded
+from quality.posted.names import OWN_IDS_FROM, guarded
 
 Rows = Iterator[Sequence[object]]
 
 _BY_HOUR, _BY_LOCATION = "hour, location", "location, hour"
 _INTERVAL = timedelta(minutes=5)
-_OWN_IDS_FROM = 10**9
 _MISO_TYPES = {"resource": "Gennode", "hub": "Hub", "interface": "Interface", "scheduling_point": "Interface"}
 _PJM_TYPES = {"bus": "LOAD", "resource": "GEN", "scheduling_point": "INTERFACE"}
 _CAISO_ITEMS = {
@@ -52,8 +51,8 @@ def _node_ids(found: Revision) -> dict[str, int]:
     ids: dict[str, int] = {}
     taken = set()
     for (name,) in found.stream(f"SELECT location FROM stored.locations WHERE {THIS} ORDER BY location"):
-        is_number = name.isascii() and name.isdigit() and name[0] != "0" and len(name) < len(str(_OWN_IDS_FROM))
-        node_id = int(name) if is_number else _OWN_IDS_FROM + zlib.crc32(name.encode()) % _OWN_IDS_FROM
+        is_number = name.isascii() and name.isdigit() and name[0] != "0" and len(name) < len(str(OWN_IDS_FROM))
+        node_id = int(name) if is_number else OWN_IDS_FROM + zlib.crc32(name.encode()) % OWN_IDS_FROM
         while node_id in taken:
             node_id += 1
         taken.add(node_id)

@@ -1,1 +1,1 @@
-"""Reading and checking the day-ahead price files that MISO, NYISO, CAISO and PJM post."""
+"""Reading and checking the price files that the ISOs post, and those that gridstatus saves."""

@@ -9,26 +9,50 @@ from pathlib import Path
 import numpy as np
 
 from inputs.errors import Fault, InputError
+from inputs.findings import Findings
 from inputs.limits import MAX_UNPACKED_BYTES, check_limit, read_bytes
 from inputs.sheets import Sheet, read_sheets
 from inputs.sheets.sheet import HEADER_ROWS
-from quality.posted.layouts import LAYOUTS, Layout, columns_of
-from quality.posted.prices import KEY, NUMBERS, Posted, hour_name
-from quality.posted.table import Table
+from quality.posted.assembly import COLUMNS, Part, assembled, joined
+from quality.posted.layouts import LAYOUTS
+from quality.posted.layouts.layout import Layout, squashed
+from quality.posted.markets import with_markets
+from quality.posted.prices import Posted, Series
+from quality.posted.table import Given, Table
 
 _TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx", ".parquet")
 
 
-def read_posted(path: Path) -> Iterator[Posted]:
-    for file, data in _members(read_bytes(path, str(path)), str(path)):
-        tables = [
-            found for sheet in read_sheets(data, file, None, _header_score) if (found := _recognised(file, sheet))
-        ]
-        if not tables:
-            remedy = "These are read: " + "; ".join(layout.shown for layout in LAYOUTS) + "."
-            raise InputError(Fault(file, "It has no known layout of day-ahead prices.", remedy))
-        for layout, table in tables:
-            yield _posted(layout, table)
+def read_posted(paths: Sequence[Path], given: Given) -> list[Posted]:
+    """Each series of prices in the files. The faults of all the files are raised together."""
+    findings, parts = Findings(), []
+    for path in dict.fromkeys(paths):
+        with findings.collecting():
+            for file, data in _members(read_bytes(path, str(path)), str(path)):
+                parts += [part for layout, table in _tables(data, file, given) for part in _parts(layout, table)]
+    findings.raise_faults()
+    return [assembled(part) for part in joined(parts)]
+
+
+def _tables(data: bytes, file: str, given: Given) -> list[tuple[Layout, Table]]:
+    found = [
+        each for sheet in read_sheets(data, file, None, _header_score) if (each := _recognised(file, sheet, given))
+    ]
+    if not found:
+        remedy = "These are read: " + "; ".join(dict.fromkeys(layout.shown for layout in LAYOUTS)) + "."
+        raise InputError(Fault(file, "It has no known layout of prices.", remedy))
+    return found
+
+
+def _parts(layout: Layout, table: Table) -> Iterator[Part]:
+    read = layout.read(table)
+    if table.given.iso not in (None, read.iso):
+        problem = f"These are {read.iso.upper()}'s prices, and --iso says {table.given.iso}."
+        raise InputError(Fault(table.file, problem, "Load this file without --iso."))
+    notes = [note for note in (table.sheet.note, *read.notes) if note]
+    for (market, minutes), rows in with_markets(table, read.rows).groupby(["market", "nominal_minutes"]):
+        series = Series(read.iso, read.time_zone, market, int(minutes))
+        yield Part((table.file,), series, rows.reindex(columns=COLUMNS), read.energy_is_exact, notes)
 
 
 def _members(data: bytes, file: str) -> Iterator[tuple[str, bytes]]:
@@ -50,24 +74,27 @@ def _members(data: bytes, file: str) -> Iterator[tuple[str, bytes]]:
             check_limit(file, sum(each.file_size for each in members), MAX_UNPACKED_BYTES, "bytes when unpacked")
             for each in sorted(members, key=lambda each: each.filename):
                 yield f"{file}/{each.filename}", archive.read(each)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError) as error:
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
         raise InputError(Fault(file, f"This archive cannot be unpacked: {error}.", "Download it again.")) from None
 
 
 def _header_score(header: Sequence[str]) -> int:
-    return max(len(columns_of(layout, header)) for layout in LAYOUTS)
+    headings = squashed(header)
+    return max(len(layout.columns(headings)) for layout in LAYOUTS)
 
 
-def _recognised(file: str, sheet: Sheet) -> tuple[Layout, Table] | None:
+def _recognised(file: str, sheet: Sheet, given: Given) -> tuple[Layout, Table] | None:
     for row, header in enumerate(sheet.head(HEADER_ROWS)):
+        headings = squashed(header)
         for layout in LAYOUTS:
-            places = columns_of(layout, header)
+            places = layout.columns(headings)
             if layout.needed.keys() <= places.keys():
                 for twice in (each for each in places.values() if len(each) > 1):
                     problem = "This column is there twice."
                     raise InputError(Fault(file, problem, "Remove one.", row + 1, header[twice[0]]))
                 columns = {name: each[0] for name, each in places.items()}
-                return layout, Table(file, sheet, _data_rows(file, sheet, columns, row), columns, layout.numeric, row)
+                rows = _data_rows(file, sheet, columns, row)
+                return layout, Table(file, sheet, rows, columns, layout.numeric, row, given)
     return None
 
 
@@ -85,24 +112,3 @@ def _data_rows(file: str, sheet: Sheet, columns: dict[str, int], header_row: int
         problem = f"This row does not have the header's {len(named)} cells."
         raise InputError(Fault(file, problem, "Download the file again: it may be cut short.", int(row) + 1))
     return rows
-
-
-def _posted(layout: Layout, table: Table) -> Posted:
-    rows = layout.read(table).reindex(columns=[*KEY, "node_id", *NUMBERS])
-    rows["ghg"] = rows["ghg"].astype(float).fillna(0.0)
-    if not layout.energy_is_given:
-        rows["energy"] = (rows["lmp"] - rows["congestion"] - rows["loss"]).round(8)
-    # PJM has many nodes of one name.
-    shared = rows.groupby("location")["node_id"].transform("nunique") > 1
-    rows["location"] = rows["location"].mask(shared, rows["location"] + " (" + rows["node_id"] + ")")
-
-    skipped = rows["interval_start"].isna()
-    misplaced = [f"Row {row} is at a time that the clock skips." for row in rows.index[skipped]]
-    repeated = rows[~skipped & rows.duplicated(KEY)]
-    for start, names in repeated.groupby("interval_start")["location"]:
-        more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
-        misplaced.append(f"{hour_name(start, layout.iso)} is there twice for {names.iloc[0]}{more}.")
-    prices = rows[~skipped].drop_duplicates(KEY).sort_values(KEY, ignore_index=True)
-    prices[NUMBERS] = prices[NUMBERS].astype(float) + 0.0
-    notes = [table.sheet.note] if table.sheet.note else []
-    return Posted(table.file, layout.iso, prices, layout.energy_is_given, misplaced, notes)

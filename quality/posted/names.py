@@ -1,7 +1,8 @@
-"""Names that a spreadsheet would take for formulas: a leading apostrophe keeps them text, and reading removes it."""
+"""Names and numbers of nodes in an export. An apostrophe keeps a formula text, and reading removes it."""
 
 import re
 
+OWN_IDS_FROM = 10**9  # the node numbers that an export makes up; NYISO's have six digits at most
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 

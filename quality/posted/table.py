@@ -12,15 +12,24 @@ from inputs.clock import possible_days
 from inputs.errors import Fault, InputError
 from inputs.limits import MAX_MAGNITUDE
 from inputs.sheets import Sheet
-from inputs.spelling import clean_name, quoted
+from inputs.spelling import clean_name, quoted, squash
 from quality.posted.names import unguarded
 
 _STAMP = (
-    r"^(?P<day>.*?)(?:[Tt,\s]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)?\s*"
-    r"(?P<half>[AaPp])?\.?[Mm]?\.?\s*(?P<offset>Z|UTC|GMT|[+-]\d\d:?\d\d)?)?$"
+    r"^(?P<day>.*?)(?:[Tt,\s]+(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.0+)?)?\s*"
+    r"(?P<half>[AaPp])?\.?[Mm]?\.?\s*(?P<offset>Z|UTC|GMT|[+-][01]\d(?::?[0-5]\d)?)?)?$"
 )
+_LONGEST_STAMP = 80  # characters; the pattern is slow on long text
 _SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
 _SERIAL_DAYS = 30_000, 80_000  # a number in this range is a spreadsheet's date, from 1982 to 2119
+
+
+@dataclass(frozen=True)
+class Given:
+    """What the command says of files that do not say it themselves."""
+
+    market: str | None = None
+    iso: str | None = None
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,10 @@ class Table:
     columns: dict[str, int]  # by our name for each
     numeric: tuple[str, ...]  # the columns with prices, which share one decimal mark
     header_row: int
+    given: Given
+
+    def heading(self, column: str) -> str:
+        return str(self.sheet.columns[self.columns[column]][self.header_row].as_py())
 
     def text(self, column: str) -> pd.Series:
         """Indexed by row number."""
@@ -58,25 +71,37 @@ class Table:
         """Clock times in `zone`. One with an offset of its own is brought there."""
         cells = self.text(column)
         distinct = pd.Series(cells.unique())
-        parts = distinct.str.extract(_STAMP)
+        parts = distinct.str[:_LONGEST_STAMP].str.extract(_STAMP)
         hour, half = parts["hour"].astype(float).fillna(0), parts["half"].fillna("").str.lower()
         hour = hour.where(half == "", hour % 12 + 12 * (half == "p"))
         seconds = 3600 * hour + 60 * parts["minute"].astype(float).fillna(0) + parts["second"].astype(float).fillna(0)
         times = self._days(parts["day"].fillna("")) + pd.to_timedelta(seconds.where(hour < 24), "s")
-        given = parts["offset"].dropna().str.replace("Z|UTC|GMT", "+0000", regex=True).str.replace(":", "")
-        ahead = pd.to_timedelta(given.str[:3].astype(int) * 60 + (given.str[0] + given.str[3:]).astype(int), "min")
-        times[given.index] = (times[given.index] - ahead).dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
+        ahead = _ahead(parts["offset"]).dropna()
+        times[ahead.index] = (times[ahead.index] - ahead).dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
         found = cells.map(pd.Series(times.dt.round("s").to_numpy(), distinct))
         self.require(cells, found.notna(), "{} is not a date and time.", "Download the file again.")
-        remedy = "Give a day-ahead file: real-time prices are not read."
-        self.require(cells, found == found.dt.floor("h"), "{} is not the start of an hour.", remedy)
         return found
+
+    def offsets(self, column: str) -> pd.Series:
+        """How far each time is ahead of UTC. NaT where it does not say."""
+        cells = self.text(column)
+        distinct = pd.Series(cells.unique())
+        return cells.map(_ahead(distinct.str[:_LONGEST_STAMP].str.extract(_STAMP)["offset"]).set_axis(distinct))
+
+    def is_absolute(self, column: str) -> bool:
+        """Whether the times need no time zone: they have offsets, or their heading says UTC."""
+        return squash(self.heading(column)).endswith("utc") or bool(self.offsets(column).notna().all())
+
+    def require_starts(self, column: str, times: pd.Series, minutes: int | pd.Series) -> None:
+        """Refuse a time that is off the grid of intervals of that length."""
+        is_start = (times.dt.minute % minutes == 0) & (times.dt.second == 0)
+        period = "an hour" if np.all(minutes == 60) else "an interval"
+        self.require(self.text(column), is_start, f"{{}} is not the start of {period}.", "Download the file again.")
 
     def require(self, cells: pd.Series, good: pd.Series | np.ndarray, problem: str, remedy: str) -> None:
         """A `{}` in `problem` stands for the cell."""
         for row, text in cells[~np.asarray(good)].head(1).items():
-            heading = self.sheet.columns[self.columns[cells.name]][self.header_row].as_py()
-            raise InputError(Fault(self.file, problem.format(quoted(text)), remedy, int(row), heading))
+            raise InputError(Fault(self.file, problem.format(quoted(text)), remedy, int(row), self.heading(cells.name)))
 
     def _days(self, texts: pd.Series) -> pd.Series:
         """The ISOs put the month first. A file saved abroad shows that it does not by a day past the twelfth."""
@@ -93,7 +118,7 @@ class Table:
             if days
         }
         serial = pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
-        since_epoch = pd.to_timedelta(serial.where(serial.between(*_SERIAL_DAYS)), "D").dt.round("min")
+        since_epoch = pd.to_timedelta(serial.where(serial.between(*_SERIAL_DAYS)), "D").dt.round("s")
         return pd.to_datetime(texts.map(chosen)).fillna(_SPREADSHEET_EPOCH + since_epoch)
 
     @cached_property
@@ -104,6 +129,13 @@ class Table:
     @cached_property
     def _mark(self) -> str | None:
         return decimal_mark(list(self._readings.values()), self.sheet.decimal_mark, None)
+
+
+def _ahead(offsets: pd.Series) -> pd.Series:
+    digits = offsets.dropna().astype(str).str.replace("Z|UTC|GMT", "+00", regex=True).str.replace(":", "")
+    digits = digits.str.ljust(5, "0")
+    minutes = digits.str[:3].astype(int) * 60 + (digits.str[:1] + digits.str[3:]).astype(int)
+    return pd.to_timedelta(minutes, "min").reindex(offsets.index)
 
 
 def _with_century(text: str) -> str:

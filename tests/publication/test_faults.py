@@ -220,7 +220,7 @@ def test_what_a_user_changed_and_closed_is_in_every_later_version(market, dayahe
     dayahead("review", market / "posted.csv", "--db", database_path(market))
     for day in DAYS[3:]:
         publish_day(market, *made_up_day(day))
-        assert own_tables(database_path(market)) == ["notes", "posted_checks", "posted_prices"]
+        assert own_tables(database_path(market)) == ["notes", "posted_checks", "posted_prices", "posted_rt_prices"]
     assert whole_days(market) == DAYS
     assert kept(market) == []
 

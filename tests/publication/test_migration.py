@@ -131,8 +131,14 @@ def test_posted_prices_of_the_old_version_take_more(old_market, dayahead, databa
 
     before, more = posted(), old_market / "more.csv"
     more.write_text((old_market / "posted.csv").read_text().replace("07/15/2026", "07/16/2026"))
+    (old_market / "rt.csv").write_text("datetime_beginning_utc,pnode_name,total_lmp_rt\n7/15/2026 4:00,A,90\n")
     dayahead("review", more, "--db", old_market / database)
+    dayahead("review", old_market / "rt.csv", "--db", old_market / database)
     assert before and posted()[: len(before)] == before and len(posted()) == 2 * len(before)
+    with duckdb.connect(old_market / database, read_only=True) as db:
+        assert db.execute("SELECT lmp FROM posted_rt_prices").fetchall() == [(90,)]
+        markets = db.execute("SELECT DISTINCT market FROM posted_checks ORDER BY 1").fetchall()
+        assert markets == [("day-ahead",), ("real-time",), (None,)]
 
 
 def test_users_own_tables_and_views_outlive_the_migration_even_under_a_new_views_name(tmp_path):

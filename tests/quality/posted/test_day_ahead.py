@@ -16,25 +16,12 @@ DAY = [
     for hour in range(24)
     for name, ptid in ("A1", "B2")
 ]
-FIGURES = "SELECT count(*), round(avg(lmp), 6), round(avg(congestion), 6) FROM posted_prices"
 FAILED = "SELECT name FROM posted_checks WHERE NOT passed"
 
 
-@pytest.fixture
-def review(tmp_path, dayahead):
-    def run(*files, status=0, sql=FIGURES):
-        said = dayahead("review", *files, "--db", tmp_path / "posted.duckdb", status=status)
-        if status == 2:
-            return said, None
-        with duckdb.connect(tmp_path / "posted.duckdb", read_only=True) as db:
-            return said, db.execute(sql).fetchall()
-
-    return run
-
-
 def saved(tmp_path, lines, change=str, encoding="utf-8"):
-    (tmp_path / "prices.csv").write_text(change("\n".join([HEADER, *lines, ""])), encoding=encoding)
-    return tmp_path / "prices.csv"
+    (tmp_path / "20260715damlbmp.csv").write_text(change("\n".join([HEADER, *lines, ""])), encoding=encoding)
+    return tmp_path / "20260715damlbmp.csv"
 
 
 @pytest.mark.parametrize(
@@ -45,12 +32,27 @@ def saved(tmp_path, lines, change=str, encoding="utf-8"):
         ("20110716_da_lmp.csv", (144, 39.061597, 0.104375)),
         ("20191103_PRC_LMP_DAM.csv", (75, 36.766569, -0.387802)),
         ("da_hrl_lmps.csv", (25, 48.673046, 0.142873)),
+        ("OASIS_Day-Ahead_Market_Zonal_LBMP.csv", (2208, 37.671635, 1.349678)),
+        ("made/caiso_file_per_component.zip", (24, 40, 3)),
+        ("made/20260715damlbmp_zone.csv", (24, 30, 0)),
     ],
 )
 def test_the_isos_own_files_give_their_figures_however_often_they_are_loaded(shared_data, review, file, figures):
     path = shared_data / "posted" / file
-    assert review(path)[1] == review(path, path)[1] == [figures]
+    assert review(path)[1] == review(path)[1] == [figures]
     assert review(path, sql=FAILED)[1] == []
+
+
+@pytest.mark.parametrize(
+    ("file", "figures"),
+    [("20220718realtime_zone.csv", (4575, 90.340181, 25.359176)), ("made/20260715rtlbmp_zone.csv", (24, 90, 0))],
+)
+def test_real_time_files_give_their_figures_and_leave_the_day_ahead_alone(shared_data, review, file, figures):
+    folder, length = shared_data / "posted", "epoch(interval_end - interval_start)"
+    means = (f"round(weighted_avg({name}, {length}), 6)" for name in ("lmp", "congestion"))
+    assert review(folder / "made/20260715damlbmp_zone.csv", folder / file)[1] == [(24, 30, 0)]
+    said, found = review(folder / file, sql=f"SELECT count(*), {', '.join(means)} FROM posted_rt_prices")
+    assert found == [figures] and f"mean lmp {figures[1]:.6f}" in said and "Replaced" not in said
 
 
 def test_the_hour_deleted_from_a_real_file_is_named(shared_data, review):
@@ -102,10 +104,10 @@ def test_a_file_saved_again_gives_the_same_prices(tmp_path, review, change, enco
 
 
 def test_a_zip_of_days_is_read_whole(tmp_path, review):
-    with zipfile.ZipFile(tmp_path / "month.zip", "w") as archive:
+    with zipfile.ZipFile(tmp_path / "20260701damlbmp_zone_csv.zip", "w") as archive:
         for day in "15", "16":
             archive.write(saved(tmp_path, [line.replace("/15/", f"/{day}/") for line in DAY]), f"{day}.csv")
-    assert review(tmp_path / "month.zip")[1][0][0] == 96
+    assert review(tmp_path / "20260701damlbmp_zone_csv.zip")[1][0][0] == 96
 
 
 @pytest.mark.parametrize(
