@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from inputs.changes import Changes
 from inputs.day import DayInputs
 from inputs.draft import draft_day
 from inputs.errors import InputError
@@ -55,10 +56,16 @@ def check_named_checks(settings: Settings, suites: Iterable[Suite], findings: Fi
             findings.add(SETTINGS_FILE, f"hold_on names {quoted(name)}, which is not a check.", remedy)
 
 
-def read_all(root: Path, day: date, findings: Findings, grid_of: Callable[[Path], Grid] = read_grid) -> Accepted | None:
+def read_all(
+    root: Path,
+    day: date,
+    findings: Findings,
+    grid_of: Callable[[Path], Grid] = read_grid,
+    changes: Changes | None = None,
+) -> Accepted | None:
     """Go through every stage at which a run can refuse its input, carrying on past faults where that is possible."""
     with findings.collecting():
-        draft = draft_day(root, day, findings, read_aliases)
+        draft = draft_day(root, day, findings, read_aliases, changes)
         check_named_checks(draft.settings, draft.suites, findings)
         with findings.collecting():
             estimates = read_estimates(root, day, draft.settings, draft.aliases)
@@ -84,10 +91,10 @@ def read_all(root: Path, day: date, findings: Findings, grid_of: Callable[[Path]
     return None
 
 
-def with_every_fault(root: Path, day: date, first: InputError) -> InputError:
+def with_every_fault(root: Path, day: date, first: InputError, changes: Changes | None = None) -> InputError:
     """A run stops at the first stage that refuses. This adds what the later ones would have said."""
     findings = Findings()
-    read_all(root, day, findings)
+    read_all(root, day, findings, changes=changes)
     findings.faults += first.faults
     try:
         findings.raise_faults()

@@ -6,8 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 from dayahead.refusals import check_named_checks, with_every_fault
+from inputs.changes import Changes
 from inputs.day import DayInputs
 from inputs.errors import InputError
 from inputs.findings import Findings
@@ -56,8 +58,15 @@ class FlowsWithFiles:
     file_hashes: dict[str, str]  # of the measurements that were averaged
 
 
-def read_inputs(root: Path, day: date) -> DayInputs:
-    inputs, findings = read_day(root, day, read_aliases), Findings()
+class LoadedDay(NamedTuple):
+    model: Market  # ready to clear
+    estimates: Measurements  # behind its weights
+    file_hashes: dict[str, str]  # of the tables and the measurements
+    previous_revision: int | None
+
+
+def read_inputs(root: Path, day: date, changes: Changes | None = None) -> DayInputs:
+    inputs, findings = read_day(root, day, read_aliases, changes), Findings()
     check_named_checks(inputs.settings, inputs.suites, findings)
     findings.raise_faults()
     with suppress(InputError):  # a faulty network is refused by the next stage
@@ -103,17 +112,18 @@ def compare_inputs(root: Path, inputs: DayInputs, grid: Grid, estimates: Measure
     return prepare(inputs, grid, estimates, published, flows)
 
 
-def load(root: Path, day: date) -> tuple[Market, Measurements]:
-    """The day's model, ready to clear, and the state estimates behind its weights."""
+def load(root: Path, day: date, changes: Changes | None = None) -> LoadedDay:
+    """Every stage before the clearing. `changes` are the tables of a what-if."""
     try:
-        inputs = read_inputs(root, day)
+        inputs = read_inputs(root, day, changes)
         grid = read_network(inputs)
         weighted, unscheduled = read_weights(root, inputs, grid), read_unscheduled_flows(root, inputs, grid)
-        start = read_history(root, read_look_ahead(root, inputs, grid)).inputs
-        model = assemble(start, build_network(inputs, grid), weighted.weights, unscheduled.flows)
+        start = read_history(root, read_look_ahead(root, inputs, grid))
+        model = assemble(start.inputs, build_network(inputs, grid), weighted.weights, unscheduled.flows)
     except InputError as error:
-        raise with_every_fault(root, day, error) from None
-    return model, weighted.estimates
+        raise with_every_fault(root, day, error, changes) from None
+    hashes = inputs.file_hashes | weighted.estimates.file_hashes | unscheduled.file_hashes
+    return LoadedDay(model, weighted.estimates, hashes, start.previous_revision)
 
 
 def clear(market: Market, progress: Callable[[str], None]) -> PricedDay:

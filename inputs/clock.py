@@ -35,6 +35,27 @@ def parse_day(text: str, time_zone: str) -> date:
     raise InputError(Fault("command line", problem, remedy))
 
 
+def day_range(first: date, last: date) -> list[date]:
+    if last < first:
+        raise InputError(Fault("--to", f"{last} is before --day {first}.", "Give the earlier day first."))
+    return [first + timedelta(days=offset) for offset in range((last - first).days + 1)]
+
+
+def parse_hour(text: str) -> int:
+    """An hour as the tables take it. A time of day is refused: it could be the hour's start or its end."""
+    if found := re.fullmatch(r"(?:he)?\s*([0-9]{1,2})(?:\.0)?", text.strip(), re.IGNORECASE):
+        return int(found[1])
+    raise InputError(Fault("--hour", f"{quoted(text)} is not an hour.", "Count them from 1, as in 7 or HE07."))
+
+
+def is_real_time(market: str) -> bool:
+    """Which of the two markets a user names."""
+    spelt = re.sub(r"[\s_-]", "", market.lower())
+    if spelt not in ("dayahead", "da", "realtime", "rt"):
+        raise InputError(Fault("--market", f"{quoted(market)} is not a market.", "Use day-ahead or real-time."))
+    return spelt in ("realtime", "rt")
+
+
 def possible_days(text: str) -> set[date]:
     """Every day that the text can stand for."""
     # Not dateutil, which guesses: it reads 07/08/2026 as July 8, and completes 2026-07 with today's day of the month.

@@ -8,6 +8,7 @@ import pandas as pd
 
 from inputs.aliases import NO_ALIASES, Aliases, AliasReader
 from inputs.cells.frame import empty_frame
+from inputs.changes import Changes, read_changes, with_changes
 from inputs.clock import hours_in
 from inputs.day import DayInputs
 from inputs.errors import InputError
@@ -37,10 +38,7 @@ class Draft:
     merged: dict[str, pd.DataFrame]  # the tables before their rules filled anything in, for real time to override
     aliases: Aliases
     ambiguous_names: tuple[str, ...]
-
-    @property
-    def has_transfers(self) -> bool:
-        return "transfers" in self.files.standing or "transfers" in self.files.daily
+    has_transfers: bool
 
     def finished(self, notes: list[str]) -> DayInputs:
         """The inputs of a draft that has no fault."""
@@ -60,7 +58,9 @@ class Draft:
         )
 
 
-def draft_day(root: Path, day: date, findings: Findings, aliases_in: AliasReader | None = None) -> Draft:
+def draft_day(
+    root: Path, day: date, findings: Findings, aliases_in: AliasReader | None = None, changes: Changes | None = None
+) -> Draft:
     """Raises InputError only for a folder that is no market, or a day whose hours cannot be counted."""
     settings, faults = draft_settings(root)
     if not settings_path(root).is_file():
@@ -80,7 +80,9 @@ def draft_day(root: Path, day: date, findings: Findings, aliases_in: AliasReader
         with findings.collecting():
             suites.append(read_suite(reader.content(path), label(root, path)))
 
-    layers = {name: _read_layers(table, files, reader, day) for name, table in TABLES.items()}
+    changed = {} if changes is None else read_changes(changes, reader, day)
+    given = {*files.standing, *files.daily, *changed}
+    layers = {name: _read_layers(table, files, reader, day, changed.get(name)) for name, table in TABLES.items()}
     aliases = aliases_in(files.network) if aliases_in and files.network else NO_ALIASES
     aliases = aliases.beside((TABLES[name], rows) for name in layers for rows in layers[name])
     if settings.reference not in REFERENCES:
@@ -88,7 +90,7 @@ def draft_day(root: Path, day: date, findings: Findings, aliases_in: AliasReader
 
     tables, unreadable = {}, set(files.doubtful)
     for name, table in TABLES.items():
-        if table.required and name not in (*files.standing, *files.daily, *files.doubtful):
+        if table.required and name not in given | files.doubtful:
             unreadable.add(name)
             remedy = f"Put it beside market.toml or in days/{day}."
             findings.add(f"{name}.csv", "This table is needed, and there is none.", remedy)
@@ -101,16 +103,19 @@ def draft_day(root: Path, day: date, findings: Findings, aliases_in: AliasReader
     merged = dict(tables)
     apply_rules(tables, unreadable, settings, hours, findings)
     hashes, ambiguous = reader.file_hashes, tuple(findings.ambiguous_names)
-    return Draft(day, settings, files, hashes, tables, frozenset(unreadable), tuple(suites), merged, aliases, ambiguous)
+    read = hashes, tables, frozenset(unreadable), tuple(suites), merged, aliases, ambiguous
+    return Draft(day, settings, files, *read, has_transfers="transfers" in given)
 
 
-def _read_layers(table: Table, files: DayFiles, reader: Reader, day: date) -> list[pd.DataFrame]:
-    """The rows of the table's standing and daily files, as far as those can be read."""
+def _read_layers(
+    table: Table, files: DayFiles, reader: Reader, day: date, changed: pd.DataFrame | None
+) -> list[pd.DataFrame]:
+    """The rows of the table's standing and daily files, as far as those can be read, and then any changed ones."""
     layers, nothing = [], empty_frame(table)
     for paths, read in (files.standing, reader.standing), (files.daily, reader.dated):
         with reader.findings.collecting():
             layers.append(read(paths[table.name], table, day) if table.name in paths else nothing)
-    return layers
+    return layers if changed is None or len(layers) < 2 else [*layers, changed]
 
 
 def _merged(table: Table, layers: list[pd.DataFrame], hours: int, findings: Findings) -> pd.DataFrame | None:
@@ -118,10 +123,12 @@ def _merged(table: Table, layers: list[pd.DataFrame], hours: int, findings: Find
     if len(layers) < 2:
         return None
     with findings.collecting():
-        rows = rows_in_force(table, *layers)
+        rows = rows_in_force(table, *layers[:2])
+        for changed in layers[2:]:
+            rows = with_changes(table, rows, changed, findings)
         if hours == 25 and table.name != "demand":
             refuse_24_hours(table, rows, findings)
-        rows = expand_hours(table, rows, hours, findings)
+        rows = expand_hours(table, rows, hours, findings).drop(columns="changed", errors="ignore")
         if table.name == "demand":
             refuse_missing_hours(table, rows, hours, findings)
         return rows

@@ -40,7 +40,9 @@ class Findings:
             return
         if "faulty" in rows:
             rows = rows[~rows["faulty"]]
-        for file, alike in rows.drop_duplicates(["file", "row"]).sort_values("row").groupby("file"):
+        # One row of demand may hold several locations.
+        place = ["file", "row", *rows.columns.intersection(["name", "location"])]
+        for file, alike in rows.drop_duplicates(place).sort_values("row").groupby("file"):
             for row in alike.head(MOST_ALIKE).to_dict("records"):
                 self.add(file, _worded(problem, row), _worded(remedy, row), int(row["row"]), column)
             if len(alike) > MOST_ALIKE:

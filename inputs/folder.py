@@ -12,15 +12,18 @@ from inputs.tables.schemas import LOOP_FLOWS, STATE_ESTIMATOR
 
 if TYPE_CHECKING:
     from inputs.aliases import AliasReader
+    from inputs.changes import Changes
     from inputs.day import DayInputs
 
 
-def read_day(root: Path, day: date, aliases_in: "AliasReader | None" = None) -> "DayInputs":
+def read_day(
+    root: Path, day: date, aliases_in: "AliasReader | None" = None, changes: "Changes | None" = None
+) -> "DayInputs":
     """Raises InputError with every fault that can be found without the network."""
     from inputs.draft import draft_day
 
     findings = Findings()
-    draft = draft_day(Path(root), day, findings, aliases_in)
+    draft = draft_day(Path(root), day, findings, aliases_in, changes)
     findings.raise_faults()
     return draft.finished(findings.notes)
 
@@ -32,7 +35,7 @@ def input_files(root: Path, day: date) -> list[Path]:
 
 def real_time_input_files(root: Path, day: date) -> list[Path]:
     """The tables in the day's real-time folder."""
-    return sorted(real_time_files(Path(root), day, Findings()).daily.values())
+    return sorted({*real_time_files(Path(root), day, Findings()).daily.values()})
 
 
 def input_files_by_day(root: Path, days: Iterable[date]) -> dict[date, list[Path]]:
@@ -47,7 +50,7 @@ def input_files_by_day(root: Path, days: Iterable[date]) -> dict[date, list[Path
         measured = dated_files(root, table.name, {each for day in paths for each in read_on(day)}, unheeded)
         for day, own in paths.items():
             own += map(measured.get, read_on(day))
-    return {day: sorted(path for path in own if path and path.is_file()) for day, own in paths.items()}
+    return {day: sorted({path for path in own if path and path.is_file()}) for day, own in paths.items()}
 
 
 def estimate_days(day: date) -> list[date]:

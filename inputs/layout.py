@@ -1,4 +1,4 @@
-"""Which file of a market folder holds what. Nothing here opens a file."""
+"""Which file of a market folder holds what. Nothing here reads a table."""
 
 import re
 from collections.abc import Collection
@@ -8,15 +8,13 @@ from pathlib import Path
 
 from inputs.clock import possible_days
 from inputs.findings import Findings
-from inputs.spelling import edit_distance, is_typo, listed, squash, words
+from inputs.spelling import is_typo, listed, squash
+from inputs.tables.files import TABLE_SUFFIXES, UNREAD_SUFFIXES, find_tables, has_network_sheet, label, one_readable
 from inputs.tables.schemas import LOOP_FLOWS, REAL_TIME_TABLES, STATE_ESTIMATOR, TABLES
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet")
 NETWORK_SUFFIXES = (".m", ".json", ".raw")
 # Of several networks for one day, those of an earlier group here win: a .mat file is often a copy of the .m beside it.
 _NETWORK_GROUPS = (NETWORK_SUFFIXES, (".rawx", ".mat"), TABLE_SUFFIXES)
-# A table in one of these formats is refused, since to pass it over would price the day without it.
-_UNREAD_SUFFIXES = ("", ".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip", ".cvs", ".pq", ".feather", ".dat")
 SUITES_FOLDER = "suites"
 _FOLDERS = ("days", STATE_ESTIMATOR.name, LOOP_FLOWS.name)
 REAL_TIME = "real_time"
@@ -29,11 +27,6 @@ class DayFiles:
     standing: dict[str, Path]  # by table
     daily: dict[str, Path]
     doubtful: set[str]  # tables that a refused file may have been meant for
-
-
-def label(root: Path, path: Path) -> str:
-    """A file's name in messages and hashes."""
-    return path.relative_to(root).as_posix().encode(errors="replace").decode()
 
 
 def is_table(path: Path) -> bool:
@@ -69,6 +62,25 @@ def real_time_files(root: Path, day: date, findings: Findings) -> DayFiles:
     return DayFiles(None, {}, _tables(root, folder, doubtful, findings, REAL_TIME_TABLES), doubtful)
 
 
+def change_files(place: Path, findings: Findings) -> dict[str, Path]:
+    """The tables of a what-if, which `place` holds or is. Anything that would look changed and not be is refused."""
+    root, faults = place.parent, len(findings.faults)
+    if not place.exists():
+        findings.add("--changes", f"There is no {place}.", "Name a folder with the changed tables.")
+        return {}
+    paths = _entries(root, place, findings) if place.is_dir() else [place]
+    for path in paths:
+        if _is_settings_or_network(path) or (path.is_dir() and path.name in (*_FOLDERS, REAL_TIME, SUITES_FOLDER)):
+            remedy = f"Put the changed tables straight into {place.name}. For other changes, copy the market folder."
+            findings.add(label(root, path), "A what-if changes only the day's tables.", remedy)
+    tables = find_tables(root, paths, TABLES, set(), findings)
+    if not tables and len(findings.faults) == faults:
+        findings.add(
+            place.name, "It holds no table.", "Name each file for the table that it changes, like branches.csv."
+        )
+    return tables
+
+
 def suite_files(root: Path, findings: Findings) -> list[Path]:
     """A suite that is passed over would guard nothing, so any other file there, but for notes, is refused."""
     paths = [path for path in _entries(root, root / SUITES_FOLDER, findings) if path.suffix not in (".md", ".txt")]
@@ -88,9 +100,9 @@ def dated_files(root: Path, folder: str, days: Collection[date], findings: Findi
         if len(named) > 1:
             remedy = f"Name it {listed(sorted(f'{day}{path.suffix}' for day in named))}."
             findings.add(label(root, path), "Its name could be either of two days.", remedy)
-        elif path.suffix.lower() in (*TABLE_SUFFIXES, *_UNREAD_SUFFIXES):
+        elif path.suffix.lower() in (*TABLE_SUFFIXES, *UNREAD_SUFFIXES):
             found.setdefault(named.pop(), []).append(path)
-    return {day: one for day in sorted(found) if (one := _one_readable(root, found[day], findings))}
+    return {day: one for day in sorted(found) if (one := one_readable(root, found[day], findings))}
 
 
 def _entries(root: Path, folder: Path, findings: Findings) -> list[Path]:
@@ -104,11 +116,15 @@ def _entries(root: Path, folder: Path, findings: Findings) -> list[Path]:
         return []
 
 
+def _is_settings_or_network(path: Path) -> bool:
+    is_model = _NETWORK.match(path.stem) and path.suffix.lower() in NETWORK_SUFFIXES
+    return bool(is_model or _network_start(path) or has_network_sheet(path) or path.name.lower() == "market.toml")
+
+
 def _refuse_settings_and_networks(root: Path, folder: Path, findings: Findings) -> None:
     for path in _entries(root, folder, findings):
-        is_model = _NETWORK.match(path.stem) and path.suffix.lower() in NETWORK_SUFFIXES
-        if is_model or _network_start(path) or path.name.lower() == "market.toml":
-            later = f"network-{folder.name}{'.m' if path.stem.lower() == 'market' else path.suffix}"
+        if _is_settings_or_network(path):
+            later = f"network-{folder.name}{'.m' if path.suffix.lower() == '.toml' else path.suffix}"
             remedy = f"Settings hold for all days. A network takes over as {later}, beside market.toml."
             findings.add(label(root, path), "A day's folder holds only tables.", remedy)
 
@@ -128,40 +144,8 @@ def _how_to_add_day(root: Path, day: date, parent: str = "days") -> str:
 def _tables(
     root: Path, folder: Path, doubtful: set[str], findings: Findings, names: Collection[str] = TABLES
 ) -> dict[str, Path]:
-    found: dict[str, list[Path]] = {}
-    others, by_spelling = [], {squash(name): name for name in names}
-    for path in _entries(root, folder, findings):
-        if not path.is_dir() and path.suffix.lower() in (*TABLE_SUFFIXES, *_UNREAD_SUFFIXES):
-            if table := by_spelling.get(squash(path.stem)):
-                found.setdefault(table, []).append(path)
-            elif _network_start(path):
-                continue
-            elif path.suffix.lower() in TABLE_SUFFIXES or path.suffix.lower() in (".gz", ".zip", ".xls", ".ods"):
-                others.append(path)
-    for path in others:
-        if meant := _intended_table(path.stem, set(found), names):
-            suffix = path.suffix if path.suffix.lower() in TABLE_SUFFIXES else ".csv"
-            remedy = f"Did you mean {meant}{suffix}? If the file is your own, move it or give it a name unlike ours."
-            findings.add(label(root, path), "No table has this name.", remedy)
-            doubtful.add(meant)
-        elif path.suffix.lower() != ".txt":
-            findings.notes.append(f"{label(root, path)}: Ignored, as no table has this name.")
-    tables = {table: one for table in found if (one := _one_readable(root, found[table], findings))}
-    doubtful.update(found.keys() - tables.keys())
-    return tables
-
-
-def _intended_table(stem: str, present: set[str], names: Collection[str]) -> str | None:
-    """The table that a file was probably meant to be. `offers (old)` may stand beside `offers`, not in its place."""
-    typed = "_".join(words(stem))
-    contained = [name for name in names if re.search(rf"(^|_){name.removesuffix('s')}s?(_|\d|$)", typed)]
-    if typos := [name for name in names if is_typo(stem, name)]:
-        return min(typos, key=lambda name: edit_distance(stem, name))
-    if contained:
-        meant = max(contained, key=len)
-        return None if meant in present else meant
-    shortened = [name for name in names if name not in present and len(typed) > 3 and typed.removesuffix("s") in name]
-    return shortened[0] if shortened else None
+    paths = [path for path in _entries(root, folder, findings) if not _network_start(path)]
+    return find_tables(root, paths, names, doubtful, findings)
 
 
 def _network_start(path: Path) -> date | None:
@@ -179,6 +163,8 @@ def _network(root: Path, day: date, findings: Findings) -> Path | None:
         dated = _NETWORK.fullmatch(path.stem)
         if start := _network_start(path):
             versions.setdefault(start, []).append(path)
+        elif has_network_sheet(path):
+            versions.setdefault(date.min, []).append(path)
         elif not any(path.suffix.lower() in group for group in _NETWORK_GROUPS):
             continue
         elif is_table(path) and not (dated and possible_days(dated[1])):
@@ -191,7 +177,7 @@ def _network(root: Path, day: date, findings: Findings) -> Path | None:
     if begun := [start for start in versions if start <= day]:
         paths = versions[max(begun)]
         group = next(group for group in _NETWORK_GROUPS if any(path.suffix.lower() in group for path in paths))
-        chosen = _one_readable(root, paths, findings, group)
+        chosen = one_readable(root, paths, findings, group)
         for path in (path for path in paths if chosen and path.suffix.lower() not in group):
             findings.notes.append(f"{label(root, path)}: Ignored, as the network is {chosen and chosen.name}.")
         return chosen
@@ -202,13 +188,3 @@ def _network(root: Path, day: date, findings: Findings) -> Path | None:
     )
     findings.add("network.m", problem, remedy)
     return None
-
-
-def _one_readable(root: Path, paths: list[Path], findings: Findings, suffixes: tuple = TABLE_SUFFIXES) -> Path | None:
-    readable = [path for path in paths if path.suffix.lower() in suffixes]
-    if len(readable) > 1:
-        problem = f"{listed((label(root, path) for path in readable[1:]), 'and')} has the same role."
-        findings.add(label(root, readable[0]), problem, "Keep one.")
-    if not readable:
-        findings.add(label(root, paths[0]), "This kind of file is not read.", "Save it as .csv, .xlsx or .parquet.")
-    return readable[0] if readable else None

@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
+from inputs.cells.by_location import DAY_HEADERS
 from inputs.cells.header import Field
 from inputs.cells.units import is_unit
 from inputs.clock import possible_days
@@ -20,7 +21,6 @@ from inputs.spelling import squash
 
 _COMMENT = r"^(#(\s|$)|```)"
 _NO_UNIT = {"", "-", "--", "\u2013", "\u2014"}
-_DAY_HEADERS = {"day", "date", "operatingday", "operatingdate", "marketday", "marketdate", "tradedate", "oprdt"}
 _NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?")
 _SAMPLE_ROWS = 200  # under the header, to which a row above it is compared
 _MOST_DATES = 1000  # distinct ones that are checked, since each is parsed in Python
@@ -62,7 +62,7 @@ class Body:
         """A column of dates is not ours, but ignoring it would apply another day's rows to this one."""
         for column in self.sheet.columns:
             label = column[self.header].as_py()
-            if squash(label) in _DAY_HEADERS:
+            if squash(label) in DAY_HEADERS:
                 texts = column.take(rows).to_pandas().drop_duplicates().head(_MOST_DATES)
                 other = texts.loc[[day not in (possible_days(text[:40]) or {day}) for text in texts]]
                 problem = f"The row is dated {{text}}, but is read for {day}."

@@ -14,9 +14,10 @@ from inputs.clock import INTERVALS_PER_HOUR
 from inputs.findings import Findings
 from inputs.limits import HOURLY_ROWS, MAX_ROWS, check_limit
 from inputs.settings import Settings
-from inputs.sheets import read_sheets
-from inputs.spelling import listed, quoted
+from inputs.sheets import Sheet, read_sheets
+from inputs.spelling import listed, quoted, squash
 from inputs.tables.model import EVERY_HOUR, Column, Table
+from inputs.tables.workbooks import holds_tables, sheet_label
 
 
 def empty_frame(table: Table) -> pd.DataFrame:
@@ -29,6 +30,16 @@ def read_frame(data: bytes, file: str, table: Table, day: date, settings: Settin
     Raises InputError if the file as a whole cannot be read.
     """
     sheets = read_sheets(data, file, settings.encoding, partial(header_score, table=table))
+    return frame_of(sheets, file, table, day, settings, findings)
+
+
+def frame_of(
+    sheets: list[Sheet], file: str, table: Table, day: date, settings: Settings, findings: Findings
+) -> pd.DataFrame:
+    """As `read_frame`, from the sheets of the file."""
+    if holds_tables(file):
+        sheets = [sheet for sheet in sheets if squash(sheet.name) == squash(table.name)]
+        file = sheet_label(file, sheets[0].name if sheets else table.name)
     sheet, header = find_header(sheets, table, file)
     if sheet.note:
         findings.notes.append(sheet.note)
@@ -48,11 +59,13 @@ def read_frame(data: bytes, file: str, table: Table, day: date, settings: Settin
 
     faulty = np.logical_or.reduce([slid, *(values.faulty for values in read.values())])
     for field, values in read.items():
-        if field.column.required and not field.hour:
+        if field.column.required and not field.hour and not field.location:
             body.refuse(rows[~values.filled], field.label, "The cell is empty.", "Fill it in, or remove the row.")
             faulty |= ~values.filled
     if any(field.hour for field in fields):
         frame = _one_row_an_hour(table, body, read, rows, faulty)
+    elif any(field.location for field in fields):
+        frame = _one_row_a_location(table, body, read, rows, faulty)
     else:
         frame = _frame(table, {field.column.name: each.values for field, each in read.items()}, file, rows, faulty)
     if table.has_intervals:
@@ -106,6 +119,22 @@ def _one_row_an_hour(
             body.refuse(rows[gap], column.name, "It is empty in hour {hour}.", remedy, hour=hour[gap])
             faulty |= gap
     return _frame(table, given | {"hour": hour}, body.file, rows, faulty)
+
+
+def _one_row_a_location(
+    table: Table, body: Body, read: dict[Field, Values], rows: np.ndarray, faulty: np.ndarray
+) -> pd.DataFrame:
+    """Turn the column of each location into rows. An empty cell gives none."""
+    places = [field for field in read if field.location]
+    for field in places:
+        if len(rows) and not read[field].filled.any():
+            body.refuse([body.header], field.label, "The column is empty.", "Fill it in, or remove it.")
+    place, source = np.nonzero([read[field].filled for field in places])
+    check_limit(body.file, len(source), MAX_ROWS, "cells")
+    given = {field.column.name: values.values[source] for field, values in read.items() if not field.location}
+    given["location"] = np.array([field.location for field in places], object)[place]
+    given["mw"] = np.array([read[field].values for field in places])[place, source]
+    return _frame(table, given, body.file, rows[source], faulty[source])
 
 
 def _settle_hour_and_interval(frame: pd.DataFrame, findings: Findings) -> None:

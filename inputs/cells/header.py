@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from inputs.cells.by_location import TIME_HEADERS, WITH_UNIT, location_columns
 from inputs.cells.lookalikes import intended_column, tables_with_column
 from inputs.cells.units import is_unit
 from inputs.cells.words import hour_number
@@ -14,7 +15,6 @@ from inputs.sheets.sheet import HEADER_ROWS, Sheet
 from inputs.spelling import listed, quoted, squash
 from inputs.tables.model import TIMESTAMPS, Column, Table
 
-_WITH_UNIT = re.compile(r"(.+?) ?[(\[](.+)[)\]]")
 _VALUE_AND_HOUR = re.compile(r"(.+?)[ _-]+((?:he|h|hr|hour)[ _]?[0-9]+)", re.IGNORECASE)
 _LONGEST = 60  # characters; a longer cell is a title or a remark, not the name of a column
 
@@ -27,11 +27,14 @@ class Field:
     label: str  # for messages
     column: Column
     hour: int = 0
+    location: str = ""  # whose demand the column holds, if each has its own
 
 
 def header_score(cells: Sequence[str], table: Table) -> int:
     """How many of the table's columns a row names."""
-    return len({_column_named(cell, table) for cell in set(cells) if 1 < len(cell) <= _LONGEST} - {None})
+    short = [cell for cell in set(cells) if 1 < len(cell) <= _LONGEST]
+    has_times = table.by_location and any(squash(cell) in TIME_HEADERS for cell in short)
+    return len({_column_named(cell, table) for cell in short} - {None}) + has_times
 
 
 def find_header(sheets: list[Sheet], table: Table, file: str) -> tuple[Sheet, int]:
@@ -63,7 +66,11 @@ def read_header(cells: Sequence[str], table: Table, file: str, row: int, finding
     present = {field.column.name for field in fields}
     unknown = [(place, cell) for place, cell in enumerate(cells) if cell and not known[place]]
     if table.hourly:
-        fields += _hour_fields(unknown, table, present, file, row)
+        if locations := location_columns(unknown, table, present, file, row):
+            mw = next(column for column in table.columns if column.name == "mw")
+            fields += [Field(place, cells[place], mw, location=name) for place, name in locations.items()]
+        else:
+            fields += _hour_fields(unknown, table, present, file, row)
         present |= {name for field in fields if field.hour for name in (field.column.name, "hour")}
         # Beside the numbers of the table's shortest periods, a timestamp is only there for the reader.
         if ("interval" if table.has_intervals else "hour") not in present:
@@ -97,7 +104,7 @@ def read_header(cells: Sequence[str], table: Table, file: str, row: int, finding
 
 def _column_named(cell: str, table: Table) -> Column | None:
     typed = squash(cell)
-    with_unit = _WITH_UNIT.fullmatch(cell.strip('" '))
+    with_unit = WITH_UNIT.fullmatch(cell.strip('" '))
     for column in table.columns:
         own = column.name.replace("_", "")
         if typed == own and "%" not in cell:
@@ -142,10 +149,10 @@ def _hour_fields(unknown: list[tuple[int, str]], table: Table, present: set[str]
 def _refuse_repeated_or_missing(fields: list[Field], table: Table, file: str, row: int) -> None:
     faults, seen = [], set()
     for field in fields:
-        if (field.column.name, field.hour) in seen:
+        if (field.column.name, field.hour, field.location) in seen:
             faults.append(Fault(file, "The header has this column twice.", "Keep one.", row, field.label))
-        seen.add((field.column.name, field.hour))
-    needed = table.required_columns
+        seen.add((field.column.name, field.hour, field.location))
+    needed = [] if any(field.location for field in fields) else table.required_columns
     for name in needed:
         if all(field.column.name != name for field in fields):
             faults.append(Fault(file, f"There is no column {name}.", f"The table needs {listed(needed, 'and')}.", row))

@@ -43,8 +43,9 @@ def expand_hours(table: Table, rows: pd.DataFrame, hours: int, findings: Finding
         repeated, repeated_hour = repeated[holds], repeated_hour[holds]
 
     source, at_hour = np.r_[repeated, hourly], np.r_[repeated_hour, hour[hourly]]
-    # Within a key and hour: steps by size, or overrides with daily after standing and hourly after hourless.
-    precedence = 2 * np.asarray(rows.get("daily", False)) + (hour != EVERY_HOUR)
+    # Within a key and hour: steps by size, or overrides from standing to daily to changed, and hourless before hourly.
+    layer = np.add(rows.get("daily", 0), rows.get("changed", 0), dtype=int)
+    precedence = 2 * np.asarray(layer) + (hour != EVERY_HOUR)
     within = rows[table.within_key[0]].to_numpy() if table.within_key else precedence
     order = np.lexsort((within[source], at_hour, key[source]))
     return rows.take(source[order]).assign(hour=at_hour[order]).reset_index(drop=True)
@@ -60,7 +61,7 @@ def refuse_missing_hours(table: Table, rows: pd.DataFrame, hours: int, findings:
         file=("file", "last"), row=("row", "last"), faulty=("faulty", "any"), given=("hour", set)
     )
     gaps["missing"] = [listed(sorted({*range(1, hours + 1)} - given)) for given in gaps["given"]]
-    remedy = f"The day has {hours} {period}s. Give each a row, or add a row with no {period} to stand behind them."
+    remedy = f"The day has {hours} {period}s. Give each a row, or add a row with an empty {period} for the others."
     findings.refuse(gaps, period, lambda row: f"{_key(table, row)} has no row for {period} {row['missing']}.", remedy)
 
 

@@ -51,6 +51,7 @@ class Table:
     within_key: tuple[str, ...] = ()  # what tells apart the rows of one key and hour
     across: tuple[str, ...] = ()  # columns headed HE 1, HE 2 and so on hold the first of these that the file lacks
     by_cell: bool = False  # rows override cell by cell
+    by_location: bool = False  # a file may have a column of mw for each location, headed by its name
     required: bool = False
 
     @property

@@ -150,7 +150,7 @@ TABLES = {
         Table("offers", _OFFERS, within_key=("mw",), across=_STEP, required=True),
         Table("availability", _AVAILABILITY, across=("max_mw",), by_cell=True),
         Table("storage", _STORAGE),
-        Table("demand", _DEMAND, key_length=2, across=("mw",), required=True),
+        Table("demand", _DEMAND, key_length=2, across=("mw",), by_location=True, required=True),
         Table("bids", _BIDS, within_key=("mw",), across=_STEP),
         Table("locations", _LOCATIONS),
         Table("members", _MEMBERS, within_key=("bus",)),

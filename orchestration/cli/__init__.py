@@ -2,12 +2,36 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from inputs.errors import InputError
 from orchestration import environment
-from orchestration.cli import archiving, check, demo, importing, init, operating, posted, report, reviewing  # noqa: F401
+from orchestration.cli import (  # noqa: F401
+    archiving,
+    check,
+    demo,
+    importing,
+    init,
+    installing,
+    operating,
+    posted,
+    report,
+    reviewing,
+    whatif,
+)
 from orchestration.cli.arguments import FAILED, PARSER, REFUSED
+
+
+@contextmanager
+def _own_modules_only() -> Iterator[None]:
+    """A child process would else import from the working folder first, and run a user's assets.py as ours."""
+    before = os.environ.get("PYTHONSAFEPATH", "")
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        yield
+    finally:
+        os.environ["PYTHONSAFEPATH"] = before
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -15,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     environment.set_defaults()
     args = PARSER.parse_args(argv)
     try:
-        return int(args.run(args) or 0)
+        with _own_modules_only():
+            return int(args.run(args) or 0)
     except InputError as error:
         print(error, file=sys.stderr)
         return REFUSED

@@ -1,16 +1,26 @@
 """How a command is declared, and the arguments that several share."""
 
-import re
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import SUPPRESS, Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from assets.places import held_root
-from inputs.clock import INTERVALS_PER_HOUR, hours_in, parse_day
+from inputs.clock import INTERVALS_PER_HOUR, day_range, hours_in, is_real_time, parse_day, parse_hour
 from inputs.errors import Fault, InputError
 from inputs.settings import read_settings
+
+
+class _Version(Action):
+    """Unlike argparse's own, it looks the version up only when asked."""
+
+    def __call__(self, parser: ArgumentParser, *given: Any, **named: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"dayahead {version('dayahead')}")
+        parser.exit()
+
 
 DONE, FAILED, REFUSED, HELD = 0, 1, 2, 3  # exit statuses
 PARSER = ArgumentParser(
@@ -18,6 +28,8 @@ PARSER = ArgumentParser(
     description="Price a day-ahead electricity market. Start with `dayahead demo`.",
     epilog="Exit status: 0 done, 2 input refused, 3 held by a failed check, 1 anything else.",
 )
+PARSER.add_argument("--version", action=_Version, nargs=0, default=SUPPRESS, help="print the version")
+PATH_ARGUMENTS: list[Action] = []  # which the shell completes with names of files
 COMMANDS = PARSER.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
 Argument = tuple[str, dict[str, Any]]
@@ -30,7 +42,9 @@ def command(summary: str, *arguments: Argument, under: Any = COMMANDS) -> Callab
     def add(run: Command) -> Command:
         parser = under.add_parser(run.__name__.replace("_", "-"), help=summary, description=run.__doc__)
         for name, options in arguments:
-            parser.add_argument(name, **options)
+            action = parser.add_argument(name, **options)
+            if action.type is Path:
+                PATH_ARGUMENTS.append(action)
         parser.set_defaults(run=run)
         return run
 
@@ -53,23 +67,27 @@ REVISION = argument("--revision", "N", "the revision to look at (default: the la
 LOOK_AT_HELD = flag("--held", "look at the results that a failed check is holding back")
 
 
-def _is_real_time(market: str) -> bool:
-    spelt = re.sub(r"[\s_-]", "", market.lower())
-    if spelt not in ("dayahead", "da", "realtime", "rt"):
-        raise ArgumentTypeError(f"{market!r} is not a market. Use day-ahead or real-time.")
-    return spelt in ("realtime", "rt")
+def _as_type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """A reader that the Python interface shares, as argparse takes it."""
+
+    def read(text: str) -> Any:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise ArgumentTypeError(f"{error.faults[0].problem} {error.faults[0].remedy}") from None
+
+    return read
 
 
+hour = _as_type(parse_hour)
 MARKET = argument(
-    "--market", "M", "day-ahead (the default) or real-time", type=_is_real_time, dest="real_time", default=False
+    "--market",
+    "M",
+    "day-ahead (the default) or real-time",
+    type=_as_type(is_real_time),
+    dest="real_time",
+    default=False,
 )
-
-
-def hour(text: str) -> int:
-    """An hour as the tables take it. A time of day is refused: it could be the hour's start or its end."""
-    if found := re.fullmatch(r"(?:he)?\s*([0-9]{1,2})", text.strip(), re.IGNORECASE):
-        return int(found[1])
-    raise ArgumentTypeError(f"{text!r} is not an hour. Count them from 1, as in 7 or HE07.")
 
 
 def count(text: str) -> int:
@@ -104,7 +122,8 @@ def periods(args: Namespace) -> list[int]:
         )
     if args.hour is None or not args.real_time:
         return [each for each in (args.hour, args.interval) if each is not None]
-    hours = hours_in(operating_day(args), read_settings(args.dir).time_zone)
+    zone = read_settings(args.dir).time_zone
+    hours = max(hours_in(day, zone) for day in (operating_days(args) if "to" in args else [operating_day(args)]))
     if not 1 <= args.hour <= hours:
         raise InputError(Fault("--hour", f"The day has no hour {args.hour}.", f"Its hours are 1 to {hours}."))
     return [(args.hour - 1) * INTERVALS_PER_HOUR + step + 1 for step in range(INTERVALS_PER_HOUR)]
@@ -118,7 +137,4 @@ def operating_day(args: Namespace) -> date:
 def operating_days(args: Namespace, time_zone: str | None = None) -> list[date]:
     """Every day from --day to --to. Give `time_zone` where DIR holds no market yet."""
     time_zone = time_zone or read_settings(args.dir).time_zone
-    first, last = parse_day(args.day, time_zone), parse_day(args.to or args.day, time_zone)
-    if last < first:
-        raise InputError(Fault("--to", f"{last} is before --day {first}.", "Give the earlier day first."))
-    return [first + timedelta(days=offset) for offset in range((last - first).days + 1)]
+    return day_range(parse_day(args.day, time_zone), parse_day(args.to or args.day, time_zone))

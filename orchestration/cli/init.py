@@ -15,7 +15,7 @@ def init(args: Namespace) -> None:
     day, folder = write_smallest(args.dir), shlex.quote(str(args.dir))
     print(f"""{args.dir} holds a market that you can make your own:
   market.toml    its name, its rules and the warnings that hold a day
-  network.m      the buses and branches, in MATPOWER's format
+  network.csv    the lines, with their reactances and ratings
   resources.csv  who can generate, and where
   offers.csv     at what prices
   days/{day}/demand.csv

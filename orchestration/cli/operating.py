@@ -1,5 +1,6 @@
 """The commands that run a market: run, release, status and ui."""
 
+import json
 import shutil
 import signal
 import sys
@@ -16,7 +17,7 @@ from assets.places import day_lock, held_root, lock_file
 from inputs.errors import Fault, InputError
 from inputs.settings import read_settings
 from orchestration.cli import arguments
-from orchestration.cli.arguments import DAY, DIR, DONE, FAILED, MARKET, TO, argument, command, count
+from orchestration.cli.arguments import DAY, DIR, DONE, FAILED, MARKET, TO, argument, command, count, flag
 
 
 @command(
@@ -67,12 +68,17 @@ def release(args: Namespace) -> None:
     print(f"{day}{' real time' * args.real_time} released as revision {revision}.")
 
 
-@command("one line a day: running, published or held, revision, on time, warnings", DIR)
+@command(
+    "one line a day: running, published or held, revision, on time, warnings", DIR, flag("--json", "print them as JSON")
+)
 def status(args: Namespace) -> None:
     """List every day that has inputs or results, and tomorrow."""
-    from orchestration.cli.status import status_lines, status_notes
+    from orchestration.cli.status import day_statuses, status_lines, status_notes
 
-    print(*status_lines(args.dir, datetime.now(UTC)), sep="\n", flush=True)
+    if args.json:
+        print(json.dumps([each.as_json() for each in day_statuses(args.dir, datetime.now(UTC))], indent=2), flush=True)
+    else:
+        print(*status_lines(args.dir, datetime.now(UTC)), sep="\n", flush=True)
     sys.stderr.writelines(f"{note}\n" for note in status_notes(args.dir))
 
 

@@ -1,21 +1,18 @@
-"""What moved between two revisions of a day, and which input changed."""
+"""What moved between two priced days, and which input changed."""
 
 import json
-from datetime import date
 from itertools import groupby
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from inputs.spelling import listed
 from publication.display.text import number, shortened, table
-from publication.lookup import THIS, Revision, find_revision
+from publication.lookup import THIS, Revision, rows
+from publication.pairs import TOLERANCE, Pair
 from publication.read import changed_files
-from publication.store import reading
 from publication.store.schema import COMPONENTS
 
 _ROWS = 15
-_TOLERANCE = 1e-6
-_BEFORE = "operating_day = $day AND revision = $before"
+_GAP_SHOWN = 1e-4
 
 # Besides prices: what is compared, in which table, by which key, and its value.
 _OTHER_RESULTS = (
@@ -29,38 +26,60 @@ _OTHER_RESULTS = (
 )
 
 
-def compare(
-    root: Path, day: date, revision: int | None = None, against: int | None = None, real_time: bool = False
-) -> str:
-    """By default the latest revision is compared with the one before it."""
-    with reading(root, real_time) as db:
-        after = find_revision(db, day, revision)
-        if against is None and after.number == 1:
-            return f"Revision 1 is the first of {day}, so there is nothing to compare it with."
-        before = find_revision(db, day, after.number - 1 if against is None else against)
-        sections = [
-            [f"{day}: from revision {before.number} to revision {after.number}", _heading(before), _heading(after)],
-            _causes(before, after),
-            _prices(before, after),
-            *(_moves(before, after, *result) for result in _OTHER_RESULTS),
-            _checks(before, after),
-        ]
+def describe_moves(pair: Pair, heading: list[str]) -> str:
+    sections = [
+        heading,
+        _causes(pair.before, pair.after),
+        _prices(pair),
+        *(_moves(pair, *result) for result in _OTHER_RESULTS),
+        _checks(pair.before, pair.after),
+    ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
-def _heading(found: Revision) -> str:
+def revisions_heading(pair: Pair, is_held: bool) -> list[str]:
+    before, after = pair.before, pair.after
+    target = "the held results" if is_held else f"revision {after.number}"
+    if before.day == after.day:
+        title, labels = f"{after.day}: from revision {before.number} to {target}", (before.number, after.number)
+    else:
+        title, labels = (
+            f"From {before.day}, revision {before.number}, to {after.day}, {target}",
+            (before.day, after.day),
+        )
+    last = f"  held: total cost ${number(after.record['total_cost'])}." if is_held else _published(labels[1], after)
+    return [title, _published(labels[0], before), last]
+
+
+def whatif_heading(pair: Pair, is_published: bool) -> list[str]:
+    old, new = pair.before.record, pair.after.record
+    base = f"published revision {pair.before.number}" if is_published else "the unchanged day, which is not published"
+    change = number(new["total_cost"] - old["total_cost"], sign="+")
+    costs = f"  Total cost: from ${number(old['total_cost'])} to ${number(new['total_cost'])} ({change})."
+    gap = max(old["mip_gap"] or 0, new["mip_gap"] or 0)
+    doubt = f"  The commitments are proven to within {gap:.2%} of the least cost, so small moves may come from that."
+    return [f"{pair.after.day}: the what-if against {base}", costs, *([doubt] if gap >= _GAP_SHOWN else [])]
+
+
+def _published(label: object, found: Revision) -> str:
     record = found.record
     when = record["published_at"].astimezone(ZoneInfo(found.settings["time_zone"]))
     cost = f"total cost ${number(record['total_cost'])}"
-    return f"  {found.number}: published {when:%Y-%m-%d %H:%M %z}, {cost}. {record['reason']}"
+    return f"  {label}: published {when:%Y-%m-%d %H:%M %z}, {cost}. {record['reason']}"
+
+
+def _file_hashes(found: Revision, day_as: str) -> dict[str, str]:
+    hashes = found.execute(f"SELECT file, sha256 FROM stored.input_files WHERE {THIS}").fetchall()
+    return {file.replace(f"/{found.day}/", f"/{day_as}/"): sha256 for file, sha256 in hashes}
 
 
 def _causes(before: Revision, after: Revision) -> list[str]:
-    query = f"SELECT file, sha256 FROM stored.input_files WHERE {THIS}"
-    files = changed_files(*(dict(found.execute(query).fetchall()) for found in (before, after)))
+    is_same_day = before.day == after.day
+    files = changed_files(*(_file_hashes(one, str(one.day) if is_same_day else "DAY") for one in (before, after)))
     lines = [f"  {file}: {change}" for file, change in files.items()]
-    recorded = {"revision of the day before": "previous_revision", "dayahead version": "product_version"}
-    recorded |= {"day-ahead revision": "day_ahead_revision"} if after.is_real_time else {}
+    recorded = {"revision of the day before": "previous_revision"} if is_same_day else {}
+    recorded |= {"dayahead version": "product_version"}
+    recorded |= {"day-ahead revision": "day_ahead_revision"} if after.is_real_time and is_same_day else {}
     old, new = (one.settings | {label: one.record[key] for label, key in recorded.items()} for one in (before, after))
     if before.record["versions"] and after.record["versions"]:
         for facts, one in (old, before), (new, after):
@@ -69,29 +88,25 @@ def _causes(before: Revision, after: Revision) -> list[str]:
     return ["Inputs", *lines] if lines else ["No input changed."]
 
 
-def _prices(before: Revision, after: Revision) -> list[str]:
-    changes = ", ".join(f"new.{name} - old.{name} AS {name}" for name in COMPONENTS)
-    pairs = f"""
-        SELECT location, hour, old.lmp AS old_lmp, new.lmp AS new_lmp, new.lmp - old.lmp AS change, {changes}
-        FROM (FROM stored.prices WHERE {_BEFORE}) old
-        FULL JOIN (FROM stored.prices WHERE {THIS}) new USING (location, hour)"""
-    moved = f"greatest(abs(change), {', '.join(f'abs({name})' for name in COMPONENTS)}) > {_TOLERANCE}"
+def _prices(pair: Pair) -> list[str]:
+    after, pairs = pair.after, pair.prices()
+    moved = f"greatest(abs(change), {', '.join(f'abs({name})' for name in COMPONENTS)}) > {TOLERANCE}"
     query = f"""SELECT count(change) AS prices, count(*) FILTER ({moved}) AS moved,
             count(DISTINCT location) FILTER ({moved}) AS locations,
             list(DISTINCT hour ORDER BY hour) FILTER ({moved}) AS hours,
-            list(DISTINCT location ORDER BY location) FILTER (old_lmp IS NULL) AS added,
-            list(DISTINCT location ORDER BY location) FILTER (new_lmp IS NULL) AS removed
+            list(DISTINCT location ORDER BY location) FILTER (lmp_before IS NULL) AS added,
+            list(DISTINCT location ORDER BY location) FILTER (lmp IS NULL) AS removed
         FROM ({pairs})"""
-    [count] = after.rows(query, before=before.number)
+    [count] = rows(after.db, query)
     lines = [f"Locations {how}: {listed(count[how], 'and')}" for how in ("added", "removed") if count[how]]
     if not count["moved"]:
         return [*lines, "No price moved."]
     query = f"""FROM ({pairs}) WHERE {moved}
         QUALIFY row_number() OVER (PARTITION BY location ORDER BY round(abs(change), 6) DESC, hour) = 1
         ORDER BY round(abs(change), 6) DESC, location LIMIT {_ROWS}"""
-    largest = after.rows(query, before=before.number)
-    rows = [
-        [row["location"], row["hour"], number(row["old_lmp"], 4), number(row["new_lmp"], 4)]
+    largest = rows(after.db, query)
+    cells = [
+        [row["location"], row["hour"], number(row["lmp_before"], 4), number(row["lmp"], 4)]
         + [number(row[name], 4, "+") for name in ("change", *COMPONENTS)]
         for row in largest
     ]
@@ -100,7 +115,7 @@ def _prices(before: Revision, after: Revision) -> list[str]:
         f"Prices: {count['moved']:,} of {count['prices']:,} moved. Locations: {count['locations']:,}."
         f" {after.period.title()}s: {_numbers(count['hours'], after)}.",
         f"The locations that moved most, each in its {after.period} of largest change ($/MWh):",
-        *table(["location", after.period, "before", "after", "change", *COMPONENTS], rows),
+        *table(["location", after.period, "before", "after", "change", *COMPONENTS], cells),
     ]
 
 
@@ -112,21 +127,22 @@ def _numbers(periods: list[int], found: Revision) -> str:
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _moves(before: Revision, after: Revision, title: str, source: str, key: str, value: str) -> list[str]:
+def _moves(pair: Pair, title: str, source: str, key: str, value: str) -> list[str]:
     """For each name whose value moved, its largest change. A missing row counts as zero."""
+    after = pair.after
     query = f"""WITH pairs AS (
-            SELECT {key} AS name, hour, coalesce(sum({value}) FILTER (revision = $before), 0) AS old,
-                coalesce(sum({value}) FILTER (revision = $revision), 0) AS new
-            FROM stored.{source} WHERE operating_day = $day AND revision IN ($before, $revision) GROUP BY 1, 2
+            SELECT {key} AS name, hour, coalesce(sum({value}) FILTER (NOT is_after), 0) AS old,
+                coalesce(sum({value}) FILTER (is_after), 0) AS new
+            FROM ({pair.both(source)}) GROUP BY 1, 2
         )
-        SELECT *, count(*) OVER (PARTITION BY name) AS hours FROM pairs WHERE abs(new - old) > {_TOLERANCE}
+        SELECT *, count(*) OVER (PARTITION BY name) AS hours FROM pairs WHERE abs(new - old) > {TOLERANCE}
         QUALIFY row_number() OVER (PARTITION BY name ORDER BY round(abs(new - old), 6) DESC, hour) = 1
         ORDER BY round(abs(new - old), 6) DESC, name"""
-    found = after.rows(query, before=before.number)
-    rows = [(row["name"], row["hours"], row["hour"], number(row["old"], 4), number(row["new"], 4)) for row in found]
+    found = rows(after.db, query)
+    cells = [(row["name"], row["hours"], row["hour"], number(row["old"], 4), number(row["new"], 4)) for row in found]
     period = "hour" if source == "settlements" else after.period
     header = ["name", f"{period}s moved", f"most in {period}", "before", "after"]
-    return [title, *shortened(header, rows, _ROWS)] if rows else []
+    return [title, *shortened(header, cells, _ROWS)] if cells else []
 
 
 def _checks(before: Revision, after: Revision) -> list[str]:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from tabulate import tabulate
 
 
-def number(value: float, decimals: int = 2, sign: str = "") -> str:
-    """With thousands separators, and never a negative zero."""
-    return f"{value:{sign}z,.{decimals}f}"
+def number(value: float | None, decimals: int = 2, sign: str = "") -> str:
+    """With thousands separators, and never a negative zero. Only a held day has a value missing."""
+    return "missing" if value is None else f"{value:{sign}z,.{decimals}f}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> list[str]:

@@ -26,12 +26,6 @@ _CAISO_ITEMS = {
 }
 
 
-def plain(found: Revision) -> str:
-    """The query of the published prices, in order."""
-    view, period = ("rt_prices", '"interval"') if found.is_real_time else ("prices", "hour")
-    return f"SELECT * FROM history.{view} WHERE {THIS} ORDER BY {period}, location"
-
-
 def hour_starts(found: Revision, zone: str) -> dict[int, datetime]:
     query = f"SELECT hour, interval_start FROM stored.hours WHERE {THIS} ORDER BY hour"
     return {hour: start.astimezone(ZoneInfo(zone)) for hour, start in found.stream(query)}
@@ -142,15 +136,6 @@ def _pjm_stamp(at: datetime) -> str:
     return f"{at.month}/{at.day}/{at.year} {at.hour % 12 or 12}:{at:%M:%S} {'AM' if at.hour < 12 else 'PM'}"
 
 
-def _plain_rows(found: Revision) -> Rows:
-    starts = {hour: start.isoformat() for hour, start in hour_starts(found, found.settings["time_zone"]).items()}
-    header = [column[0] for column in found.execute(f"{plain(found)} LIMIT 0").description]
-    yield header
-    at = header.index("interval_start")  # the period's number stands before it, and the location after
-    for row in found.stream(f"SELECT * EXCLUDE (interval_start) FROM ({plain(found)})"):
-        yield [*row[:at], starts[row[at - 1]], guarded(row[at]), *row[at + 1 :]]
-
-
 def _named(day_ahead: str, real_time: str, rows: Callable[[Revision], Rows]) -> Callable[[Revision], dict[str, Rows]]:
     return lambda found: {(real_time if found.is_real_time else day_ahead).format(found.day): rows(found)}
 
@@ -161,5 +146,4 @@ SHEETS: dict[str, Callable[[Revision], dict[str, Rows]]] = {
     "nyiso": _named("{:%Y%m%d}damlbmp.csv", "{:%Y%m%d}realtime.csv", _nyiso_rows),
     "caiso": _named("{:%Y%m%d}_PRC_LMP_DAM.csv", "{:%Y%m%d}_PRC_INTVL_LMP_RTM.csv", _caiso_rows),
     "pjm": _named("da_hrl_lmps.csv", "rt_fivemin_hrl_lmps.csv", _pjm_rows),
-    "csv": _named("{}.csv", "{}-real-time.csv", _plain_rows),
 }

@@ -1,42 +1,65 @@
 """Writing an export, and saying what its layout cannot show."""
 
 import csv
-from datetime import date
+from collections.abc import Iterator, Sequence
 from io import TextIOWrapper
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from inputs.errors import Fault, InputError
 from publication.display.out_file import whole
-from publication.export.layouts import SHEETS, Rows, hour_starts, plain
-from publication.lookup import THIS, Revision, find_revision
+from publication.export.layouts import SHEETS, Rows, hour_starts
+from publication.export.plain import csv_rows
+from publication.lookup import THIS, Revision
 from publication.store import reading
 from publication.store.connection import literal
+from publication.views import Selection, revisions, view_query
 from quality.posted.isos import CLOCKS, has_one_energy_price
 
+_PLAIN_FORMATS = ("csv", "parquet")
 
-def export(
-    root: Path, day: date, layout: str, out: Path, revision: int | None = None, real_time: bool = False
-) -> list[str]:
-    """Write a day's prices to `out`, zipped if its name ends in .zip. Returns notes for the user."""
-    zipped = out.suffix.lower() == ".zip"
+
+def export(root: Path, wanted: Selection, layout: str, out: Path, view: str | None = None) -> list[str]:
+    """Write the days' prices, or another view, to `out`, zipped if its name ends in .zip. Returns notes for the user."""
+    zipped, notes = out.suffix.lower() == ".zip", list[str]()
     if zipped and layout == "parquet":
         raise InputError(Fault("--out", "Parquet is compressed already.", "Name a file that ends in .parquet."))
-    with reading(root, real_time) as db:
-        found = find_revision(db, day, revision)
-        notes = _notes(found, layout, zipped) if layout in CLOCKS else []
+    if view and layout not in _PLAIN_FORMATS:
+        raise InputError(Fault("--view", f"The layout {layout} holds only prices.", "Use --format csv or parquet."))
+    with reading(root, wanted.real_time) as db:
+        found = revisions(db, wanted, notes.append)
+        notes += [note for each in found if layout in CLOCKS for note in _notes(each, layout, zipped)]
+
+        def query(days: Sequence[Revision]) -> str:
+            return view_query(days, view or "prices", wanted.revision is not None)
+
+        def files(day: Revision) -> dict[str, Rows]:
+            if layout != "csv":
+                return SHEETS[layout](day)
+            name = "-".join(filter(None, (str(day.day), "real-time" * day.is_real_time, view and view.lower())))
+            return {f"{name}.csv": csv_rows(day, query([day]))}
+
         with whole(root, out) as target:
             if layout == "parquet":
-                found.execute(f"COPY ({plain(found)}) TO {literal(target)} (FORMAT parquet)")
-            elif zipped:
+                db.execute(f"COPY ({query(found)}) TO {literal(target)} (FORMAT parquet)")
+                return notes
+            parts = [part for day in found for part in files(day).items()]
+            if zipped:
                 with ZipFile(target, "w", ZIP_DEFLATED) as archive:
-                    for name, rows in SHEETS[layout](found).items():
-                        _write(archive.open(name, "w"), rows)
+                    for name in dict(parts):
+                        same = [rows for other, rows in parts if other == name]
+                        _write(archive.open(name, "w", force_zip64=len(same) > 1), _joined(same, layout))
             else:
-                _write(target.open("wb"), chain(*SHEETS[layout](found).values()))
-    return notes
+                _write(target.open("wb"), _joined([rows for _, rows in parts], layout))
+    return list(dict.fromkeys(notes))
+
+
+def _joined(parts: list[Rows], layout: str) -> Iterator[Sequence[object]]:
+    """Several days under one header. In MISO's layout the heading gives the date, so each day keeps its own."""
+    header_rows = 0 if layout == "miso" else 1
+    return chain(parts[0], *(islice(rows, header_rows, None) for rows in parts[1:]))
 
 
 def _write(file: IO[bytes], rows: Rows) -> None:

@@ -10,6 +10,7 @@ from publication import archive, read
 from publication.errors import StoreError
 from publication.export.write import export
 from publication.store import database_path, real_time, replacement, rows
+from publication.views import Selection
 from tests.publication.made_up import DAY, made_up_day, publish_day, write_settings
 from tests.publication.made_up_real_time import made_up_real_time, publish_real_time
 from tests.publication.test_migration import unpacked
@@ -99,7 +100,7 @@ def test_an_archive_takes_real_time_with_its_day_and_gives_it_back(tmp_path):
 
 
 def exported(root, layout):
-    export(root, LONG_DAY, layout, root / f"{layout}.csv", real_time=True)
+    export(root, Selection([LONG_DAY], real_time=True), layout, root / f"{layout}.csv")
     return list(csv.reader((root / f"{layout}.csv").read_text().splitlines()))
 
 

@@ -1,0 +1,89 @@
+"""The changed tables of a what-if, which are laid over a day's as a day's are over the standing ones."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inputs.cells.frame import frame_of
+from inputs.findings import Findings
+from inputs.layout import change_files
+from inputs.reader import Reader, refuse_late_periods
+from inputs.sheets.in_memory import sheet_of
+from inputs.spelling import listed, matching_keyword, quoted, suggestion
+from inputs.tables.merge import group_numbers
+from inputs.tables.model import EVERY_HOUR, Table
+from inputs.tables.schemas import TABLES
+
+# A folder or file of tables, or by table whatever makes a DataFrame.
+Changes = str | PathLike[str] | Mapping[str, Any]
+
+
+def read_changes(changes: Changes, reader: Reader, day: date) -> dict[str, pd.DataFrame]:
+    """The rows of each changed table. Faults go to the reader's findings."""
+    findings, changed = reader.findings, {}
+    if not isinstance(changes, Mapping):
+        place = Path(changes).expanduser().resolve()
+        reader = replace(reader, root=place.parent)
+        for name, path in change_files(place, findings).items():
+            with findings.collecting():
+                changed[name] = reader.dated(path, TABLES[name], day)
+        return changed
+    for typed, given in changes.items():
+        file, table = f"changes[{quoted(str(typed))}]", matching_keyword(str(typed), TABLES)
+        if table is None:
+            remedy = suggestion(str(typed), TABLES, f"The tables are {listed(TABLES, 'and', most=len(TABLES))}.")
+            findings.add(file, "No table has this name.", remedy)
+            continue
+        if table in changed:
+            findings.add(file, f"The table {table} is given twice.", "Keep one.")
+        with findings.collecting():
+            sheet = sheet_of(given, file, [column.name for column in TABLES[table].columns])
+            text = repr([column.to_pylist() for column in sheet.columns])
+            reader.file_hashes[file] = hashlib.sha256(text.encode()).hexdigest()
+            rows = frame_of([sheet], file, TABLES[table], day, reader.settings, findings)
+            changed[table] = refuse_late_periods(rows, TABLES[table], day, reader.settings, findings)
+    return changed
+
+
+def with_changes(table: Table, rows: pd.DataFrame, changed: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """The rows in force, with `changed` marking those that now come first."""
+    rows, changed = rows.assign(changed=False), changed.assign(daily=True, changed=True)
+    if rows.empty or changed.empty:
+        return changed if rows.empty else rows
+    rows = pd.concat([rows, changed], ignore_index=True)
+    if table.by_cell:
+        return rows
+    key = group_numbers(rows, table.key)
+    is_replaced = ~rows["changed"] & np.isin(key, key[rows["changed"]])
+    keyed = rows.assign(key=key)
+    _note_losses(table, keyed[is_replaced], keyed[rows["changed"]], findings)
+    return rows[~is_replaced].reset_index(drop=True)
+
+
+def _note_losses(table: Table, replaced: pd.DataFrame, changed: pd.DataFrame, findings: Findings) -> None:
+    """Someone who changes one cell or one hour may not expect the other cells and hours to go."""
+    subject = f"A change replaces all rows of {{{table.key[0]}}} in {table.name}"
+    for column in table.columns:
+        if not column.required and column.name not in (*table.key, "hour"):
+            had, has = (
+                rows.loc[rows[column.name].notna() & (rows[column.name] != column.blank), "key"]
+                for rows in (replaced, changed)
+            )
+            lost = changed[changed["key"].isin(had) & ~changed["key"].isin(has)]
+            findings.remark(lost, f"{subject}, so its {column.name} is now the default.")
+    if table.hourly:
+        hours_before, hours_now = (rows.groupby("key")["hour"].agg(_hours_covered) for rows in (replaced, changed))
+        fewer = hours_before.index[hours_before > hours_now.reindex(hours_before.index)]
+        findings.remark(changed[changed["key"].isin(fewer)], f"{subject}, so it has none in the hours left out.")
+
+
+def _hours_covered(hours: pd.Series) -> int:
+    """An ordinary day's worth at most, since standing rows may name an hour that this day lacks."""
+    return 23 if (hours == EVERY_HOUR).any() else min(hours.nunique(), 23)
