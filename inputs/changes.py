@@ -27,28 +27,39 @@ Changes = str | PathLike[str] | Mapping[str, Any]
 
 def read_changes(changes: Changes, reader: Reader, day: date) -> dict[str, pd.DataFrame]:
     """The rows of each changed table. Faults go to the reader's findings."""
+    changed = _from_frames(changes, reader, day) if isinstance(changes, Mapping) else _from_files(changes, reader, day)
+    for name in ("resources", "storage") if reader.settings.initial_state == "previous_day" else ():
+        if name in changed:
+            begun = changed[name][changed[name].filter(like="initial_").notna().any(axis=1)]
+            reader.findings.remark(begun, "{resource} begins the day as this row says, not as the day before ends.")
+    return changed
+
+
+def _from_files(changes: str | PathLike[str], reader: Reader, day: date) -> dict[str, pd.DataFrame]:
+    place, changed = Path(changes).expanduser().resolve(), {}
+    reader = replace(reader, root=place.parent)
+    for name, path in change_files(place, reader.findings).items():
+        with reader.findings.collecting():
+            changed[name] = reader.dated(path, TABLES[name], day)
+    return changed
+
+
+def _from_frames(changes: Mapping[str, Any], reader: Reader, day: date) -> dict[str, pd.DataFrame]:
     findings, changed = reader.findings, {}
-    if not isinstance(changes, Mapping):
-        place = Path(changes).expanduser().resolve()
-        reader = replace(reader, root=place.parent)
-        for name, path in change_files(place, findings).items():
-            with findings.collecting():
-                changed[name] = reader.dated(path, TABLES[name], day)
-        return changed
     for typed, given in changes.items():
-        file, table = f"changes[{quoted(str(typed))}]", matching_keyword(str(typed), TABLES)
-        if table is None:
+        file, name = f"changes[{quoted(str(typed))}]", matching_keyword(str(typed), TABLES)
+        if name is None:
             remedy = suggestion(str(typed), TABLES, f"The tables are {listed(TABLES, 'and', most=len(TABLES))}.")
             findings.add(file, "No table has this name.", remedy)
             continue
-        if table in changed:
-            findings.add(file, f"The table {table} is given twice.", "Keep one.")
+        if name in changed:
+            findings.add(file, f"The table {name} is given twice.", "Keep one.")
         with findings.collecting():
-            sheet = sheet_of(given, file, [column.name for column in TABLES[table].columns])
+            table, sheet = TABLES[name], sheet_of(given, file)
             text = repr([column.to_pylist() for column in sheet.columns])
             reader.file_hashes[file] = hashlib.sha256(text.encode()).hexdigest()
-            rows = frame_of([sheet], file, TABLES[table], day, reader.settings, findings)
-            changed[table] = refuse_late_periods(rows, TABLES[table], day, reader.settings, findings)
+            rows = frame_of([sheet], file, table, day, reader.settings, findings)
+            changed[name] = refuse_late_periods(rows, table, day, reader.settings, findings)
     return changed
 
 

@@ -1,6 +1,5 @@
 """A table given from Python. The column names count as row 1, as in a file."""
 
-from collections.abc import Collection
 from numbers import Number
 from typing import Any
 
@@ -12,14 +11,14 @@ from inputs.errors import Fault, InputError
 from inputs.sheets.sheet import Sheet, check_size
 
 
-def sheet_of(given: Any, file: str, known_columns: Collection[str]) -> Sheet:
+def sheet_of(given: Any, file: str) -> Sheet:
     """`given` is a DataFrame, a list of rows or a dict of columns. A named index counts as a column."""
     try:
         frame = pd.DataFrame(given)
         if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
             frame = frame.reset_index(levels)
     except (ValueError, TypeError):
-        remedy = f"Give a DataFrame, or a list of rows like [{{{next(iter(known_columns))!r}: ...}}]."
+        remedy = "Give a DataFrame, or a list with a dict for each row."
         raise InputError(Fault(file, "It is not a table.", remedy)) from None
     check_size(file, *frame.shape)
     columns, is_number = [], []

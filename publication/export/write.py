@@ -22,7 +22,7 @@ _PLAIN_FORMATS = ("csv", "parquet")
 
 
 def export(root: Path, wanted: Selection, layout: str, out: Path, view: str | None = None) -> list[str]:
-    """Write the days' prices, or another view, to `out`, zipped if its name ends in .zip. Returns notes for the user."""
+    """Write the days' prices, or another view, to `out`, zipped if its name ends in .zip. Returns notes."""
     zipped, notes = out.suffix.lower() == ".zip", list[str]()
     if zipped and layout == "parquet":
         raise InputError(Fault("--out", "Parquet is compressed already.", "Name a file that ends in .parquet."))
