@@ -41,12 +41,11 @@ def revisions_heading(pair: Pair, is_held: bool) -> list[str]:
     before, after = pair.before, pair.after
     target = "the held results" if is_held else f"revision {after.number}"
     if before.day == after.day:
-        title, labels = f"{after.day}: from revision {before.number} to {target}", (before.number, after.number)
+        title = f"{after.day}: from revision {before.number} to {target}"
+        labels = str(before.number), str(after.number)
     else:
-        title, labels = (
-            f"From {before.day}, revision {before.number}, to {after.day}, {target}",
-            (before.day, after.day),
-        )
+        title = f"From {before.day}, revision {before.number}, to {after.day}, {target}"
+        labels = str(before.day), str(after.day)
     last = f"  held: total cost ${number(after.record['total_cost'])}." if is_held else _published(labels[1], after)
     return [title, _published(labels[0], before), last]
 

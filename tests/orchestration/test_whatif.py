@@ -82,7 +82,7 @@ def test_changes_come_before_a_days_rows_and_say_what_they_drop(tmp_path):
         "resources": [{"resource": "Cheap", "location": 1, "max_mw": 90, "initial_h": 3}],
         "offers": [{"resource": "Dear", "hour": 18, "mw": 200, "price": 70}],
     }
-    inputs = read_day(root, FIRST, given)
+    inputs = read_day(root, FIRST, changes=given)
     assert inputs.branches.loc[1, ["hour", "normal_mw", "emergency_mw"]].tolist() == [2, 40, 75]
     assert at(inputs.offers, "price", resource="Dear") == [70] and len(at(inputs.offers, "mw", resource="Cheap")) == 24
     ends = ["not as the day before ends.", "so its ramp_up_mw is now the default.", "none in the hours left out."]
