@@ -8,12 +8,12 @@ from dataclasses import replace
 from datetime import date
 from zipfile import ZipFile
 
+import duckdb
 import pandas as pd
 import pytest
 
 from assets.places import held_root
 from orchestration.cli import main
-from quality.posted.files import read_posted
 from quality.verdict import Check
 from tests.publication.made_up import LOCATIONS, made_up_day, publish_day, write_settings
 
@@ -68,8 +68,9 @@ def test_prices_of_a_range_are_a_table_a_day(market, dayahead):
 @pytest.mark.parametrize("layout", ["miso", "nyiso", "caiso", "pjm"])
 def test_a_range_in_an_isos_layout_reads_back(market, tmp_path, dayahead, layout, suffix):
     dayahead("export", market, *WEEKEND, "--format", layout, "--out", tmp_path / f"prices.{suffix}")
-    prices = pd.concat(posted.prices for posted in read_posted(tmp_path / f"prices.{suffix}"))
-    hub = prices[prices["location"] == "Hub"].sort_values("interval_start")
+    dayahead("review", tmp_path / f"prices.{suffix}", "--db", tmp_path / "posted.duckdb")
+    with duckdb.connect(tmp_path / "posted.duckdb") as db:
+        hub = db.sql("FROM posted_prices WHERE location = 'Hub' ORDER BY interval_start").df()
     assert hub["lmp"].tolist() == [*range(24), 0, 1, *range(1, 17), 21, *range(18, 24)]
 
 
