@@ -34,13 +34,16 @@ class Unit:
     bus: str
     min_mw: float
     max_mw: float
-    cost: Polynomial | np.ndarray  # $/h: a polynomial in MW, or the corners of a line as rows of MW and cost
+    cost: Polynomial | np.ndarray | None  # $/h: a polynomial in MW, or the corners of a line as rows of MW and cost
+    id: str  # tells it from the others at its bus, in a table of costs
 
 
 @dataclass(frozen=True)
 class Case:
     units: list[Unit]
     demand_mw: pd.Series  # by bus name, with shunt conductance
+    notes: tuple[str, ...] = ()
+    costs: Path | None = None  # the table, if they are from one
 
 
 def write_case(case: Case, source: Path, root: Path, days: list[date]) -> float:
@@ -67,7 +70,8 @@ def write_case(case: Case, source: Path, root: Path, days: list[date]) -> float:
         ),
         "offers.csv": pd.DataFrame(offers, columns=["resource", "mw", "price"]),
     }
-    start_market(root, f"dayahead import case {source.name} ({hashlib.sha256(network).hexdigest()[:8]})", standing)
+    digest = hashlib.sha256(network + (case.costs.read_bytes() if case.costs else b"")).hexdigest()
+    start_market(root, f"dayahead import case {source.name} ({digest[:8]})", standing)
     demand = case.demand_mw[case.demand_mw != 0].rename_axis("location").rename("mw").reset_index()
     for day in days:
         add_day(root, day, {"demand.csv": demand})
@@ -86,6 +90,7 @@ def _corners(unit: Unit, count: int) -> tuple[np.ndarray, np.ndarray]:
     if isinstance(unit.cost, Polynomial):
         mw = np.unique(np.linspace(unit.min_mw, unit.max_mw, count + 1))
         return mw, unit.cost(mw)
+    assert unit.cost is not None
     given_mw, cost = unit.cost.T
     mw = np.unique(np.r_[unit.min_mw, given_mw, unit.max_mw].clip(unit.min_mw, unit.max_mw))
     # The first and last pieces go on past their ends.

@@ -13,7 +13,13 @@ from network.files import matpower, pandapower_json, psse, table
 from network.files.source import Source
 from network.grid import Grid
 
-_READERS = {".m": matpower.read_grid, ".raw": psse.read_grid, ".json": pandapower_json.read_grid}
+_READERS = {
+    ".m": matpower.read_grid,
+    ".mat": matpower.read_grid,
+    ".raw": psse.read_grid,
+    ".rawx": psse.read_grid,
+    ".json": pandapower_json.read_grid,
+}
 
 
 def read_grid(path: Path) -> Grid:

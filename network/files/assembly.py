@@ -112,6 +112,16 @@ def reactive_limits(
     return {"min_mvar": by_bus(positions, low, count), "max_mvar": by_bus(positions, high, count)}
 
 
+def radial_dc_lines(holding_bus: int, converter_bus: np.ndarray, drawn_mw: np.ndarray) -> pd.DataFrame:
+    """A DC grid as a line between each converter and the one that holds the voltage, up to its scheduled power.
+
+    `drawn_mw` is what each converter takes from its AC bus, so it is negative for an inverter.
+    """
+    rectifies = drawn_mw >= 0
+    ends = np.where(rectifies, converter_bus, holding_bus), np.where(rectifies, holding_bus, converter_bus)
+    return pd.DataFrame({"from_bus": ends[0], "to_bus": ends[1], "max_mw": abs(drawn_mw)})
+
+
 def _joined(frames: list[pd.DataFrame], defaults: dict) -> pd.DataFrame:
     parts = [frame.assign(**{key: defaults[key] for key in defaults if key not in frame}) for frame in frames]
     filled = [part[list(defaults)] for part in parts if len(part)] or [pd.DataFrame(columns=list(defaults))]

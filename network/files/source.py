@@ -3,9 +3,11 @@
 Readers index their frames by where each record came from: a line number, or a label such as "trafo 7".
 """
 
+import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -25,13 +27,26 @@ _MOST_FAULTS = 20  # of one kind that are listed
 class Source:
     path: Path
 
+    def content(self) -> bytes:
+        return read_bytes(self.path, self.path.name)
+
     def text(self) -> str:
         """The whole file, with every line ended by a line feed."""
-        data = read_bytes(self.path, self.path.name)
-        # Numbers are the same in every code page, and no name is read from a file that could be in one.
-        text = decode(data, self.path.name, code_page="latin-1")[0]
+        # Numbers are the same in every code page. A name in another one merely fails to match a table's.
+        text = decode(self.content(), self.path.name, code_page="latin-1")[0]
         self.limit(max(text.count("\n"), text.count("\r")), MAX_LINES, "lines")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def json(self, remedy: str, object_hook: Callable[[dict[str, Any]], Any] | None = None) -> Any:
+        try:
+            document = json.loads(self.text(), object_hook=object_hook)
+            is_dumped_twice = isinstance(document, str)
+            return json.loads(document, object_hook=object_hook) if is_dumped_twice else document
+        except json.JSONDecodeError as error:
+            problem, row = f"This is not whole JSON: {error.msg}.", error.lineno
+        except (RecursionError, ValueError):
+            problem, row = "The JSON is nested too deeply or holds a number that is too long.", None
+        self.refuse(problem, remedy, row)
 
     def limit(self, count: int, limit: int, what: str) -> None:
         check_limit(self.path.name, count, limit, what)
@@ -46,9 +61,9 @@ class Source:
 
     def require(self, values: pd.Series, good: ArrayLike, problem: str, remedy: str) -> None:
         """Refuse the `values` that are not `good`. A `{}` in `problem` stands for the value."""
-        bad = values[~np.asarray(good, dtype=bool)].head(_MOST_FAULTS)
-        if len(bad):
-            column = str(values.name)
+        is_good = np.asarray(good, dtype=bool)
+        if not is_good.all():
+            bad, column = values[~is_good].head(_MOST_FAULTS), str(values.name)
             faults = [self.fault(problem.format(_shown(value)), remedy, where, column) for where, value in bad.items()]
             raise InputError(dict.fromkeys(faults))
 
@@ -89,4 +104,6 @@ class Source:
 
 
 def _shown(value: object) -> str:
-    return f"{value:.15g}" if isinstance(value, float | int | np.number) else f"'{str(value)[:40]}'"
+    return (
+        f"{value:.15g}" if isinstance(value, float | int | np.number) else "'" + str(value)[:40].removeprefix("'") + "'"
+    )

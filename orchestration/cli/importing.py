@@ -13,9 +13,10 @@ _KINDS = _IMPORT.add_subparsers(title="what to import", metavar="KIND", required
 
 
 @command(
-    "a MATPOWER or pandapower case, as an optimal power flow in every hour",
-    argument("file", "FILE", "a MATPOWER .m or pandapower .json file with costs", type=Path),
+    "a MATPOWER, PSS/E or pandapower case, as an optimal power flow in every hour",
+    argument("file", "FILE", "a .m, .mat, .raw, .rawx or .json file", type=Path),
     *(DIR, DAY, TO),
+    argument("--costs", "TABLE", "generator costs by bus and id, in place of the case's own", type=Path),
     under=_KINDS,
 )
 def case(args: Namespace) -> None:
@@ -23,9 +24,11 @@ def case(args: Namespace) -> None:
     from inputs.importers.case import TIME_ZONE, write_case
     from network.files.dispatchable import read_case
 
-    days, case = operating_days(args, TIME_ZONE), read_case(args.file)
+    days, case = operating_days(args, TIME_ZONE), read_case(args.file, args.costs)
     tolerance = write_case(case, args.file, args.dir, days)
     print(f"Imported {len(case.units):,} units and {case.demand_mw.sum():,.1f} MW of demand into {args.dir}.")
+    for note in case.notes:
+        print(f"Note: {note}")
     if tolerance:
         print(f"Curved costs became steps that stay within {tolerance:.3g} $/MWh of the marginal cost.")
     _suggest_run(args.dir, days)

@@ -10,22 +10,10 @@ import pandas as pd
 import pytest
 
 from inputs.errors import InputError
-from network.dc import DcNetwork
 from network.files import read_grid
+from tests.network.grids import MATPOWER, flows_mw, grid_of
 from tests.network.raw import raw_text
-from tests.support import CASES, at, checked, copy_case, damaged, price_folder, write
-
-MATPOWER = (CASES / "core/five_bus/network.m").read_text()
-
-
-def grid_of(tmp_path, name, text, encoding="utf-8"):
-    (tmp_path / name).write_bytes(text.encode(encoding))
-    return read_grid(tmp_path / name)
-
-
-def flows_mw(grid, injection_mw):
-    dc = DcNetwork(grid, grid.branches["in_service"].to_numpy())
-    return pd.Series(dc.flows_mw(injection_mw) + dc.shifter_flows_mw, grid.branches.index)
+from tests.support import at, checked, copy_case, price_folder, write
 
 
 @pytest.mark.parametrize(
@@ -50,13 +38,20 @@ def test_a_network_past_the_limit_is_refused(tmp_path):
         grid_of(tmp_path, "a.m", MATPOWER.replace("mpc.bus = [", "mpc.bus = [" + "9 1 0 0;" * 200_001))
 
 
-def test_a_matpower_file_that_computes_its_data_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"row \d+: .* code is never run"):
-        grid_of(tmp_path, "a.m", MATPOWER + "mpc.branch(:, 4) = mpc.branch(:, 4) / 529;\n")
-
-
 @pytest.mark.parametrize(
-    ("version", "cw", "cz"), [(33, 1, 1), (33, 2, 3), (34, 3, 2), (34, 1, 3), (35, 2, 2), (35, 3, 1)]
+    ("version", "cw", "cz"),
+    [
+        (29, 1, 1),
+        (30, 2, 2),
+        (31, 1, 3),
+        (32, 1, 2),
+        (33, 1, 1),
+        (33, 2, 3),
+        (34, 3, 2),
+        (34, 1, 3),
+        (35, 2, 2),
+        (35, 3, 1),
+    ],
 )
 def test_raw_files_of_any_version_and_unit_codes_give_the_network_worked_out_by_hand(tmp_path, version, cw, cz):
     grid = grid_of(tmp_path, "a.raw", raw_text(version, cw, cz))
@@ -68,7 +63,8 @@ def test_raw_files_of_any_version_and_unit_codes_give_the_network_worked_out_by_
     np.testing.assert_allclose(branches["tap"], [1, 1.05 / 0.98, 1, 1, 1.02, 1, 1])
     assert branches.loc["1_3_1", ["r_pu", "shift_deg"]].tolist() == pytest.approx([0.004 * 0.98**2, 3])
     assert branches["emergency_mw"].tolist() == [120, 95, 120, 120, 95, 95, 95]
-    assert grid.buses["load_mw"].tolist() == [0, 0, 0, 55, 0, 0] and grid.buses["shunt_mvar"]["3"] == 20
+    assert grid.buses["load_mw"].tolist() == [0, 0, 0, 55, 0, 0] and grid.buses["shunt_mw"]["3"] == 1.5
+    assert grid.buses["shunt_mvar"].tolist() == [0, 7, 20, 0, 0, 0]
     assert grid.buses["voltage_pu"]["1"] == 1.02 and grid.buses["is_internal"].sum() == 1
     assert grid.dc_lines.to_numpy().tolist() == [[0, 2, 0, 40, "1_3_1_dc"]]
 
@@ -124,24 +120,3 @@ def test_the_three_files_of_rts_gmlc_give_the_same_flows(shared_data):
     sizes_mw = [np.sort(flows_mw(grid, by_name[grid.buses.index].to_numpy()).abs()) for grid in grids]
     np.testing.assert_allclose(sizes_mw[1], sizes_mw[0], atol=1e-6)
     np.testing.assert_allclose(sizes_mw[2], sizes_mw[0], atol=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("name", "text", "trials"),
-    [
-        ("a.m", MATPOWER, 120),
-        ("a.raw", raw_text(35), 60),
-        ("a.json", (CASES / "inputs/bus_coupler/network.json").read_text(), 15),
-    ],
-    ids=["matpower", "raw", "json"],
-)
-def test_a_damaged_file_ends_in_a_network_or_a_refusal(tmp_path, name, text, trials):
-    rng, refused = np.random.default_rng(0), 0
-    for _ in range(trials):
-        try:
-            grid = grid_of(tmp_path, name, damaged(text, rng))
-            assert np.isfinite(grid.branches[["r_pu", "x_pu", "tap"]]).all(axis=None)
-        except InputError as error:
-            refused += 1
-            assert str(error).startswith(name)
-    assert refused

@@ -6,18 +6,19 @@ import pandapower.networks
 import pytest
 
 from tests.network.direct import Direct
+from tests.network.raw import raw_text, rawx_text
 from tests.network.test_dc import pglib
 from tests.support import CASES, at, price_folder
 
 
 @pytest.fixture
 def imported(tmp_path, dayahead):
-    def price(path):
-        said = dayahead("import", "case", path, tmp_path / "market", "--day", "2026-07-15")
+    def price(path, *more):
+        said = dayahead("import", "case", path, tmp_path / "market", "--day", "2026-07-15", *more)
         _, grid, priced = price_folder(tmp_path / "market")
         lmp = priced.prices.query("hour == 1").astype({"location": str}).set_index("location")["lmp"]
         assert {notice.name for notice in priced.notices} <= {"price_above_offers"}  # congestion can do that
-        return priced.total_cost / 24, lmp[grid.buses.index].to_numpy(), said, priced
+        return priced.total_cost / 24, lmp[grid.buses.index[~grid.buses["is_internal"]]].to_numpy(), said, priced
 
     return price
 
@@ -70,3 +71,30 @@ def test_costs_that_make_no_offer_are_refused(dayahead, tmp_path, gencost, words
     case = two_bus_case(tmp_path / "case.m", "1 0 0 0 0 1 100 1 200 10", gencost)
     assert words in dayahead("import", "case", case, tmp_path / "market", "--day", "2026-07-15", status=2)
     assert not (tmp_path / "market").exists()
+
+
+@pytest.mark.parametrize(
+    ("costs", "wanted_cost", "wanted_lmp"),
+    [
+        ("bus,price|1,20|4,30|5,99", 20 * 56.5, 20),
+        ("bus,id,mw,price,no_load_cost|BUS 1,1,40,20,100|BUS 1,1,80,45,|4,,,1,|4,b,,30,", 900 + 30 * 16.5, 30),
+        ("Bus;Price;Quadratic|1;20;0,1|4;30;", 20 * 50 + 0.1 * 50**2 + 30 * 6.5, 30),
+    ],
+)
+def test_a_raw_case_takes_its_costs_from_a_table(imported, tmp_path, costs, wanted_cost, wanted_lmp):
+    second = "4, 'B ', 0, 0, 9, -9, 1.0, 0, 100, 0, 1, 0, 0, 1, 1, 100, 50, 0"
+    (tmp_path / "case.raw").write_text(raw_text(30, generator=[second]))
+    (tmp_path / "costs.csv").write_text(costs.replace("|", "\n"))
+    cost, lmp, _, priced = imported(tmp_path / "case.raw", "--costs", tmp_path / "costs.csv")
+    assert cost == pytest.approx(wanted_cost, abs=0.01) and lmp == pytest.approx(wanted_lmp)
+    assert set(priced.schedules["resource"]) == {"G1_1", "G4_B"}
+
+
+def test_a_generator_without_a_cost_is_refused(dayahead, tmp_path):
+    (tmp_path / "case.rawx").write_text(rawx_text())
+    (tmp_path / "costs.csv").write_text("bus,id,price\n1,2,20\n")
+    command = "import", "case", tmp_path / "case.rawx", tmp_path / "market", "--day", "2026-07-15"
+    assert "--costs FILE, a table with the columns bus, id and price" in dayahead(*command, status=2)
+    assert "no cost for the generator at bus 1 (id 1)" in dayahead(
+        *command, "--costs", tmp_path / "costs.csv", status=2
+    )

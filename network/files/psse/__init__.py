@@ -1,32 +1,58 @@
-"""PSS/E RAW files, versions 32 to 35."""
+"""PSS/E RAW files, versions 29 to 35, and RAWX."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from network.files.assembly import assemble_grid, by_bus, ratings, reactive_limits, set_points
+from network.files.psse.approximations import multi_terminal_lines, series_devices
 from network.files.psse.dc_lines import dc_lines
-from network.files.psse.fields import code, section_values, values
+from network.files.psse.fields import code, identifier, section_values, values
+from network.files.psse.rawx import read_rawx
 from network.files.psse.records import RawFile, read_raw
-from network.files.psse.substations import refuse_split_buses
+from network.files.psse.substations import bus_coordinates, refuse_split_buses
 from network.files.psse.transformers import read_transformers
 from network.files.source import ISOLATED_BUS, PV_BUS, SLACK_BUS, Source
 from network.grid import Grid
 
 
+def read_records(source: Source) -> RawFile:
+    return read_rawx(source) if source.path.suffix.lower() == ".rawx" else read_raw(source)
+
+
 def read_grid(source: Source) -> Grid:
-    raw = read_raw(source)
-    base_mva = source.system_base(values(raw, "header", [raw.header])["SBASE"])
+    return raw_grid(read_records(source))
+
+
+def raw_grid(raw: RawFile) -> Grid:
+    source, header = raw.source, values(raw, "header", [raw.header])
+    base_mva = source.system_base(header["SBASE"])
     bus = section_values(raw, "bus")
-    if bus.empty:
-        source.refuse("There are no buses.", "List them after the two title lines.")
+    notes = _check_whole(raw, header, bus)
     numbers = source.bus_numbers(bus["I"])
-    _refuse_series_devices(raw)
     refuse_split_buses(raw)
 
     stars, windings = read_transformers(raw, base_mva, numbers, bus["BASKV"].to_numpy())
-    branches = [_lines(raw, numbers), _switches(raw, numbers), windings]
+    (devices, on_devices), (links, on_links) = series_devices(raw, numbers), multi_terminal_lines(raw, numbers)
+    branches = [_lines(raw, numbers), _switches(raw, numbers), windings, devices]
     buses = [_buses(raw, bus, numbers), stars]
-    return assemble_grid(source, base_mva, buses, branches, dc_lines(raw, numbers))
+    grid = assemble_grid(source, base_mva, buses, branches, [*dc_lines(raw, numbers), *links])
+    return replace(grid, notes=notes, approximations=(*on_devices, *on_links))
+
+
+def _check_whole(raw: RawFile, header: pd.DataFrame, bus: pd.DataFrame) -> tuple[str, ...]:
+    """IC = 1 marks changes to another case, but some programs write it on a whole one, which has a swing bus."""
+    marks_changes, line = header["IC"].iloc[0] == 1, raw.header.number
+    if marks_changes and not (bus["IDE"] == SLACK_BUS).any():
+        problem = "This file holds changes to a case: its first field is 1, and it has no swing bus."
+        raw.source.refuse(problem, "Export the whole case.", line, "IC")
+    if bus.empty:
+        raw.source.refuse("There are no buses.", "Give a whole case.")
+    if not marks_changes:
+        return ()
+    problem = "The first field is 1, which marks changes to another case."
+    return (str(raw.source.fault(problem, "It has a swing bus, and is read as a whole case.", line)),)
 
 
 def _buses(raw: RawFile, bus: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
@@ -38,18 +64,21 @@ def _buses(raw: RawFile, bus: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
     is_local = (generator["IREG"] == 0) | (generator["IREG"] == generator["I"])
     held = np.where(is_local, generator["VS"], bus["VM"].to_numpy()[generator["at"]])
     count = len(bus)
+    shunt_mvar = by_bus(fixed["at"], fixed["BL"], count) + by_bus(switched["at"], switched["BINIT"], count)
     return pd.DataFrame(
         {
             "name": numbers.astype(str),
+            "label": bus["NAME"],
             "in_service": kind != ISOLATED_BUS,
             "base_kv": bus["BASKV"],
             "is_slack": kind == SLACK_BUS,
             "load_mw": by_bus(load["at"], load["PL"] + load["IP"] + load["YP"], count),
             "load_mvar": by_bus(load["at"], load["QL"] + load["IQ"] - load["YQ"], count),
-            "shunt_mw": by_bus(fixed["at"], fixed["GL"], count),
-            "shunt_mvar": by_bus(fixed["at"], fixed["BL"], count) + by_bus(switched["at"], switched["BINIT"], count),
+            "shunt_mw": bus["GL"] + by_bus(fixed["at"], fixed["GL"], count),
+            "shunt_mvar": bus["BL"] + shunt_mvar,
             "voltage_pu": np.where(kind.isin([PV_BUS, SLACK_BUS]), set_points(generator["at"], held, count), np.nan),
             **reactive_limits(generator["at"], generator["QB"], generator["QT"], count),
+            **bus_coordinates(raw, numbers),
         }
     )
 
@@ -62,6 +91,7 @@ def _in_service(raw: RawFile, section: str, numbers: pd.Index) -> pd.DataFrame:
 
 def _links(raw: RawFile, table: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
     ends = raw.source.ends(table["I"].abs(), table["J"].abs(), numbers)  # a minus sign marks the metered end
+    ends = ends.assign(label=table["NAME"], circuit=identifier(table["CKT"]))
     return ends.assign(x_pu=table["X"], **ratings(raw.source, table["RATE1"], table["RATE2"], table["RATE3"]))
 
 
@@ -81,10 +111,3 @@ def _switches(raw: RawFile, numbers: pd.Index) -> pd.DataFrame:
     switch = section_values(raw, "system switching device")
     is_closed = code(raw, switch["STATUS"], 0, 2) > 0  # 2 is stuck closed
     return _links(raw, switch, numbers).assign(in_service=is_closed, is_switch=True)
-
-
-def _refuse_series_devices(raw: RawFile) -> None:
-    device = section_values(raw, "facts")
-    is_shunt = (device["J"] == 0) | (device["MODE"] == 0)
-    remedy = "Replace it with a branch, and list that in controlled_flows if its flow is held."
-    raw.source.require(device["J"], is_shunt, "The market has no model of a series FACTS device.", remedy)

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from network.files.psse.records import EMPTY, Line, RawFile
+from network.files.psse.lines import EMPTY, Line
+from network.files.psse.records import RawFile
 
 _CONTROLS_ANGLE = (3, 5)
 _RATIOS = (0.25, 2.0)  # a table with points outside these is one of angles

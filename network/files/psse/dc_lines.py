@@ -11,9 +11,6 @@ _HOLDS_POWER = 2
 
 
 def dc_lines(raw: RawFile, numbers: pd.Index) -> list[pd.DataFrame]:
-    mode = section_values(raw, "multi-terminal dc")["MDC"]
-    remedy = "Replace it with two-terminal lines, or block it with MDC = 0."
-    raw.source.require(mode, mode == _BLOCKED, "The market has no model of a multi-terminal DC line.", remedy)
     return [_two_terminal(raw, numbers), _voltage_source(raw, numbers)]
 
 

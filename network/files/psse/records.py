@@ -1,33 +1,32 @@
-"""The lines of a RAW file, split into fields and sorted into sections."""
+"""The lines of a RAW file, sorted into sections and records."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from inputs.limits import MAX_BRANCHES, MAX_BUSES
-from network.files.source import MAX_VALUES, Source
+from network.files.psse.lines import EMPTY, EXPORT_AGAIN, QUOTE, Line, ends_section, split_lines
+from network.files.source import Source
 
-VERSIONS = range(32, 36)
-EMPTY = "~"  # stands for a field left to its default
-_LONGEST_LINE = 4000
+VERSIONS = range(29, 36)
 _SECTIONS = (
     "bus", "load", "fixed shunt", "generator", "branch", "system switching device", "transformer", "area",
     "two-terminal dc", "vsc dc", "impedance correction", "multi-terminal dc", "multi-section line", "zone",
     "inter-area transfer", "owner", "facts", "switched shunt",
 )  # fmt: skip
-# A name may hold an apostrophe, so only a quote before a separator ends it.
-_NAME_OR_COMMENT = re.compile(r"""(['"]).{0,100}?\1(?=[\s,/]|$)|/.*|@!.*""")
-_GAP = re.compile(r"(?:^|(?<=,))\s*+(?=,)")
+_SINCE = {"fixed shunt": 31, "system switching device": 34}  # the version that brought a section
 _BEGINS = re.compile(r"begin +(?:of +)?(.*)")
 _BUS_RECORD = re.compile(r"""\s*\d+\s*,\s*['"]""")
-_EXPORT_AGAIN = "Export the case again as RAW, version 33, 34 or 35."
 
 
-class Line(NamedTuple):
-    number: int
-    fields: list[str]  # quoted names are emptied
+class Substation(NamedTuple):
+    head: Line
+    nodes: list[Line]
+    switches: list[Line]
+    terminals: list[Line]
 
 
 @dataclass(frozen=True)
@@ -36,59 +35,64 @@ class RawFile:
     version: int
     header: Line
     sections: dict[str, list[list[Line]]]  # each record is a list of lines
-    substations: list[Line]
+    substations: list[Substation]
 
 
 def read_raw(source: Source) -> RawFile:
     texts = source.text().split("\n")
     first = next((at for at, text in enumerate(texts) if text.strip() and not text.lstrip().startswith("@!")), 0)
-    header = next(_lines(source, texts[: first + 1], first), Line(1, []))
-    version = _version(source, header, texts[first])
+    header = next(split_lines(source, texts[: first + 1], first), Line(1, []))
+    if not header.fields or header.fields[0] not in ("0", "1", EMPTY):
+        remedy = f"A case begins with 0, the system base and the version. {EXPORT_AGAIN}"
+        source.refuse("This is not the first line of a RAW file.", remedy, header.number)
     # Two lines of free text follow, unless an editor has dropped them for being blank.
     start = first + 1
     while start < min(first + 3, len(texts)) and not _BUS_RECORD.match(texts[start]):
         start += 1
-    lines = _lines(source, texts, start)
+    version, lines = _version(source, header, texts, start), split_lines(source, texts, start)
     sections = _sections(source, version, texts, lines)
     begins = next((line for line in lines if "begin substation data" in texts[line.number - 1].lower()), None)
-    return RawFile(source, version, header, sections, [line for line in lines if line.fields] if begins else [])
+    substations = _substations(line for line in lines if line.fields) if begins else []
+    return RawFile(source, version, header, sections, substations)
 
 
-def ends_section(line: Line) -> bool:
-    return line.fields[0] in ("0", "Q", "q")
-
-
-def _lines(source: Source, texts: list[str], start: int) -> Iterator[Line]:
-    """Every line but those that are only a comment. Fields are set apart by commas or by blanks."""
-    values = 0
-    for number, text in enumerate(texts[start:], start + 1):
-        if len(text) > _LONGEST_LINE:
-            source.refuse(f"This line has {len(text):,} characters, which no RAW record has.", _EXPORT_AGAIN, number)
-        data = _NAME_OR_COMMENT.sub(lambda match: " name " if match[1] else "", text)
-        if "'" in data or '"' in data:
-            source.refuse("A quote is not closed.", "Put each name between two quotes.", number)
-        fields = _GAP.sub(EMPTY, data).replace(",", " ").split()
-        values += len(fields)
-        source.limit(values, MAX_VALUES, "values or more")
-        if fields or not text.strip():
-            yield Line(number, fields)
-
-
-def _version(source: Source, header: Line, text: str) -> int:
-    kind, _, stated = [*header.fields, EMPTY, EMPTY, EMPTY][:3]
-    if kind not in ("0", EMPTY) or not header.fields:
-        problem = "This file holds changes to a case." if kind == "1" else "This is not the first line of a RAW file."
-        remedy = f"A whole case begins with 0, the system base and the version. {_EXPORT_AGAIN}"
-        source.refuse(problem, remedy, header.number)
-    found = re.fullmatch(r"(\d\d)(?:\.\d*)?", stated) or re.search(r"PSS\S*E[- ](\d\d)", text)
-    if not found or int(found[1]) not in VERSIONS:
-        problem = f"This is RAW version {found[1]}, which is not read." if found else "The RAW version is not stated."
-        source.refuse(problem, _EXPORT_AGAIN, header.number, "REV")
+def _version(source: Source, header: Line, texts: list[str], start: int) -> int:
+    """The third field has it since version 31. Before that only a comment or the records themselves tell."""
+    stated = re.fullmatch(r"(\d\d)(?:\.\d*)?", [*header.fields, EMPTY, EMPTY][2])
+    found = stated or re.search(r"(?:PSS\S{0,6}E[- ]|rawd)(\d\d)", texts[header.number - 1], re.IGNORECASE)
+    if not stated and (not found or int(found[1]) > 30) and _is_laid_out_as_30(source, texts, start):
+        return 30
+    if not found:
+        remedy = "Give it as the third field, as in `0, 100.00, 33`, or export the case again."
+        source.refuse("The RAW version is not stated.", remedy, header.number, "REV")
+    if int(found[1]) not in VERSIONS:
+        source.refuse(f"This is RAW version {found[1]}, which is not read.", EXPORT_AGAIN, header.number, "REV")
     return int(found[1])
 
 
+def _is_laid_out_as_30(source: Source, texts: list[str], start: int) -> bool:
+    """Its buses have shunts before their area and zone, and it has the VSC section that came with version 29."""
+    comments = " ".join(text.lower() for text in texts[start:] if text.lstrip().startswith(("0 ", "0/")))
+    if "fixed shunt" in comments or not re.search("vsc|voltage source", comments):
+        return False
+    lines = (line for line in split_lines(source, texts, start) if line.fields)
+    buses = [line.fields for line in islice(_up_to_end(lines), 100)]
+    return all(len(bus) in (10, 11) and bus[1][0] == QUOTE and (bus[6] + bus[7]).isdecimal() for bus in buses)
+
+
+def _up_to_end(lines: Iterator[Line]) -> Iterator[Line]:
+    return takewhile(lambda line: not ends_section(line), lines)
+
+
+def _substations(lines: Iterator[Line]) -> list[Substation]:
+    """Each is one line, and then three lists."""
+    return [Substation(head, *(list(_up_to_end(lines)) for _ in range(3))) for head in _up_to_end(lines)]
+
+
 def _sections(source: Source, version: int, texts: list[str], lines: Iterator[Line]) -> dict[str, list[list[Line]]]:
-    order = [name for name in _SECTIONS if version >= 34 or name != "system switching device"]
+    order = [name for name in _SECTIONS if version >= _SINCE.get(name, 0)]
+    if version < 31:
+        order.insert(order.index("vsc dc") + 1, order.pop())  # switched shunts
     sections: dict[str, list[list[Line]]] = defaultdict(list)
     name, is_open = "bus", False
     for line in lines:
@@ -115,7 +119,7 @@ def _following(source: Source, order: list[str], name: str, number: int, text: s
     comment = _BEGINS.search(text.lower().replace("voltage source converter", "vsc dc"))
     said = next((each for each in _SECTIONS if comment and comment[1].startswith(each)), None)
     if said and said not in order:
-        source.refuse(f"The version on the first line has no {said} data.", _EXPORT_AGAIN, number)
+        source.refuse(f"The version on the first line has no {said} data.", EXPORT_AGAIN, number)
     expected = order.index(name) + 1
     if said and order.index(said) < expected:
         problem = f"The comment says that {said} data begins here, but that should have come before."

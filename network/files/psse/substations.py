@@ -6,14 +6,14 @@ from scipy.sparse.csgraph import connected_components
 
 from network.arrays import sparse
 from network.files.psse.fields import values
-from network.files.psse.records import Line, RawFile, ends_section
+from network.files.psse.records import RawFile
 
-_PARTS = ("node", "node switch", "terminal")  # each substation is one line, then these three lists
+_PARTS = {"node": "nodes", "node switch": "switches", "terminal": "terminals"}  # by layout
 
 
 def refuse_split_buses(raw: RawFile) -> None:
     """Refuse a bus with two parts that each join several elements. One element alone is merely switched out."""
-    node, switch, terminal = _parts(raw)
+    node, switch, terminal = (_part(raw, layout, part) for layout, part in _PARTS.items())
     if node.empty:
         return
     known = pd.MultiIndex.from_frame(node[["station", "NI"]])
@@ -33,17 +33,17 @@ def refuse_split_buses(raw: RawFile) -> None:
     raw.source.require(parts["I"], ~parts["I"].duplicated(), "Open switches split bus {} in two.", remedy)
 
 
-def _parts(raw: RawFile) -> list[pd.DataFrame]:
-    found: dict[str, dict[int, Line]] = {part: {} for part in _PARTS}
-    station_of: dict[int, int] = {}
-    lines = iter(raw.substations)
-    for station in lines:
-        if ends_section(station):
-            break
-        for part in _PARTS:
-            for line in lines:
-                if ends_section(line):
-                    break
-                found[part][line.number], station_of[line.number] = line, station.number
-    tables = (values(raw, part, list(found[part].values())) for part in _PARTS)
-    return [table.assign(station=table.index.map(station_of)) for table in tables]
+def bus_coordinates(raw: RawFile, numbers: pd.Index) -> dict[str, np.ndarray]:
+    """The longitude and latitude of each bus's substation. PSS/E writes 0, 0 for none."""
+    given = values(raw, "substation", [station.head for station in raw.substations])
+    degrees = given.apply(pd.to_numeric, errors="coerce").astype(float)
+    degrees = degrees[(degrees != 0).any(axis=1) & (degrees.abs() <= 360).all(axis=1)]
+    node = _part(raw, "node", "nodes").drop_duplicates("I")
+    at_bus = degrees.reindex(node["station"]).set_axis(node["I"]).reindex(numbers)
+    return {"map_x": at_bus["LONG"].to_numpy(), "map_y": at_bus["LATI"].to_numpy()}
+
+
+def _part(raw: RawFile, layout: str, part: str) -> pd.DataFrame:
+    lines = [(station.head.number, line) for station in raw.substations for line in getattr(station, part)]
+    table = values(raw, layout, [line for _, line in lines])
+    return table.assign(station=np.array([station for station, _ in lines], dtype=int))

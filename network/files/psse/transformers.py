@@ -10,7 +10,7 @@ import pandas as pd
 from network.files.assembly import ratings
 from network.files.naming import star_names
 from network.files.psse.corrections import correction_factors
-from network.files.psse.fields import code, values
+from network.files.psse.fields import code, identifier, values
 from network.files.psse.records import RawFile
 
 _PAIRS = ("1-2", "2-3", "3-1")
@@ -78,7 +78,8 @@ class _Transformers:
         problem = "The winding's voltage is in kV, but its bus has no base voltage."
         self.raw.source.require(winding["WINDV"], (kv > 0) | ~needs_kv, problem, "Give the bus's BASKV.")
         nominal = np.where((winding["NOMV"] > 0) & (kv > 0), winding["NOMV"] / kv, 1.0)
-        given = winding["WINDV"].fillna(pd.Series(np.where(unit == _IN_KV, kv, 1.0), winding.index))
+        given = winding["WINDV"].replace(0.0, np.nan)  # MATPOWER writes 0 for the nominal ratio
+        given = given.fillna(pd.Series(np.where(unit == _IN_KV, kv, 1.0), winding.index))
         self.raw.source.require(given, given > 0, "{} is not a winding voltage.", "Give a positive value.")
         ratio = given * np.select([unit == _IN_KV, unit == _OF_NOMINAL], [1 / kv, nominal], 1.0)
         return winding.assign(at=at, nominal=nominal, ratio=ratio)
@@ -107,6 +108,8 @@ class _Transformers:
 
     def _branch(self, winding: pd.DataFrame, impedance: np.ndarray, far_ratio: np.ndarray | float) -> pd.DataFrame:
         return pd.DataFrame(index=self.head.index).assign(
+            label=self.head["NAME"].to_numpy(),
+            circuit=identifier(self.head["CKT"]).to_numpy(),
             from_bus=winding["at"].to_numpy(),
             r_pu=impedance.real,
             x_pu=impedance.imag,

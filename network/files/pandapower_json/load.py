@@ -1,17 +1,17 @@
 """A pandapower JSON file of any version as a checked net of today's format, with buses numbered by position."""
 
-import json
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from inputs.errors import InputError
-from network.files.json_tables import as_frame, read_entries
+from network.files.pandapower_json.geodata import bus_coordinates
+from network.files.pandapower_json.tables import as_frame, read_entries
+from network.files.pandapower_json.taps import TRANSFORMERS, is_set, settle_taps
 from network.files.source import Source
 
 # The tables that are used: their columns of bus indices, then the numbers that each row must have.
@@ -32,10 +32,13 @@ _ELEMENTS = {
     "gen": ("bus", ""),
     "sgen": ("bus", ""),
     "storage": ("bus", ""),
+    "tcsc": ("from_bus to_bus", "x_l_ohm x_cvar_ohm thyristor_firing_angle_degree"),
+    "vsc": ("bus", "control_value_dc"),
 }
 _CHARACTERISTICS = ("trafo_characteristic_table", "shunt_characteristic_table")
+_DC_GRID = ("bus_dc", "line_dc")
 _COSTS = ("poly_cost", "pwl_cost", "polynomial_cost")
-_UNSUPPORTED = ("tcsc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
+_UNSUPPORTED = ("b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
 
 
 @contextmanager
@@ -50,36 +53,42 @@ def refusing_damage(source: Source) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        problem = f"pandapower cannot use this network ({type(error).__name__}: {str(error)[:200]})."
-        source.refuse(problem, "Check that pandapower loads it and runs a power flow on it, and save it again.")
+        cause = f"it has no column or entry {error}" if isinstance(error, KeyError) else str(error)
+        remedy = "Check that pandapower loads it and runs a power flow on it, and save it again with to_json."
+        source.refuse(f"Its tables could not be turned into a network: {cause[:200].rstrip('.')}.", remedy)
     finally:
         logger.setLevel(level)
 
 
 def load_net(source: Source) -> Any:
+    """With `notes` and `approximations` for the Grid."""
     entries = read_entries(source)
     import pandapower
 
     net = pandapower.create_empty_network(add_stdtypes=False)
-    for name in (*_ELEMENTS, *_CHARACTERISTICS, *_COSTS, *_UNSUPPORTED):
+    for name in (*_ELEMENTS, *_CHARACTERISTICS, *_DC_GRID, *_COSTS, *_UNSUPPORTED):
         if name in entries and len(table := as_frame(source, name, entries[name])):
             net[name] = table.drop(columns="geo", errors="ignore")
             if name == "bus":
-                net.bus[["map_x", "map_y"]] = _coordinates(source, table, entries)
+                net.bus[["map_x", "map_y"]] = bus_coordinates(source, table, entries)
     if net.bus.empty:
         source.refuse("There are no buses.", "Add them to the net.")
     with refusing_damage(source):
         settings = entries | entries.get("parameters", {}).get("parameter", {})
-        net.update({key: float(settings[key]) for key in ("f_hz", "sn_mva", "sn_kva") if key in settings})
+        net["notes"] = _read_bases(source, net, settings)
         net.version = str(settings.get("version", "1.0"))
         net.format_version = str(settings.get("format_version", net.version))
         _check_flags(source, net)  # before conversion, which reads a missing flag as false
+        shifters = {name: is_set(net[name], "tap_phase_shifter") for name in TRANSFORMERS}
         pandapower.convert_format(net)
-        if not (net.sn_mva > 0 and net.f_hz > 0):
-            source.refuse("The net's sn_mva and f_hz must be positive.", "Correct them.")
+        for name, is_ideal in shifters.items():  # conversion forgets the flag where the steps are in per cent
+            if is_ideal.any():
+                net[name].loc[is_ideal, "tap_changer_type"] = "Ideal"
         for name in _ELEMENTS:
             _check_element(source, net, name)
         _check_supported(source, net)
+        saved = as_frame(source, "characteristic", entries.get("characteristic", {}))
+        net["approximations"] = settle_taps(source, net, saved.get("object", pd.Series()))
     return net
 
 
@@ -88,22 +97,16 @@ def labelled(net: Any, name: str) -> pd.DataFrame:
     return net[name].set_axis(f"{name} " + net[name].index.astype(str))
 
 
-def _coordinates(source: Source, bus: pd.DataFrame, entries: dict[str, Any]) -> np.ndarray:
-    """[bus x 2], from the GeoJSON points of version 3 or the table of earlier ones. A bad one is merely not drawn."""
-    points = pd.DataFrame([_point(geo) for geo in bus.get("geo", [None] * len(bus))], bus.index, ["x", "y"])
-    if points.isna().all(axis=None) and "bus_geodata" in entries:
-        with suppress(InputError):
-            points = as_frame(source, "bus_geodata", entries["bus_geodata"]).reindex(bus.index, columns=["x", "y"])
-    xy = points.astype(str).apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float)
-    return np.where(np.isfinite(xy).all(axis=1, keepdims=True), xy, np.nan)
-
-
-def _point(geo: Any) -> tuple[Any, Any]:
-    try:
-        x, y, *_ = (json.loads(geo) if isinstance(geo, str) else geo)["coordinates"]
-    except (TypeError, ValueError, KeyError, RecursionError):
-        return None, None
-    return x, y
+def _read_bases(source: Source, net: Any, settings: dict[str, Any]) -> list[str]:
+    """An empty one keeps pandapower's default. The frequency is used only for the charging of lines."""
+    for key in ("f_hz", "sn_mva", "sn_kva"):
+        if settings.get(key) is not None:
+            given = source.numbers(pd.Series([settings[key]], ["net"], object, key))
+            source.require(given, given > 0, "{} is not positive.", "Correct it.")
+            net[key] = float(given.iloc[0])
+    if "f_hz" in settings and settings["f_hz"] is None:
+        return [f"{source.path.name}: f_hz is empty, so the charging of lines is taken at {net.f_hz:g} Hz."]
+    return []
 
 
 def _check_flags(source: Source, net: Any) -> None:
@@ -126,5 +129,5 @@ def _check_supported(source: Source, net: Any) -> None:
     for name in _UNSUPPORTED:
         if name in net and len(net[name]):
             used = labelled(net, name)["in_service"]
-            remedy = "Replace a converter pair with a dcline and a series compensator with an impedance."
+            remedy = "Replace it with a vsc or a dcline."
             source.require(used, ~used.astype(bool), "The market has no model of this element.", remedy)

@@ -1,6 +1,7 @@
 """pandapower JSON files. pandapower itself works out the per-unit values, with its pi model of a transformer."""
 
 import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import pandas as pd
 from network.files.assembly import assemble_grid, ratings, reactive_limits, set_points
 from network.files.matpower import COLUMNS
 from network.files.naming import star_names
-from network.files.pandapower_load import labelled, load_net, refusing_damage
+from network.files.pandapower_json.approximations import dc_grids, series_compensators
+from network.files.pandapower_json.load import labelled, load_net, refusing_damage
 from network.files.source import Source
 from network.grid import Grid
 
@@ -28,8 +30,10 @@ def net_grid(source: Source, net: Any) -> Grid:
     voltage = labelled(net, "bus")["vn_kv"]
     source.require(voltage, voltage > 0, "A rated voltage of {} gives no per-unit impedances.", "Give the bus's kV.")
     case = _per_unit_case(net)
-    branches = [_branches(source, net, case), _couplers(source, net)]
-    return assemble_grid(source, float(net.sn_mva), [_buses(net, case["bus"])], branches, [_dc_lines(net)])
+    (devices, on_devices), (links, on_links) = series_compensators(source, net), dc_grids(source, net)
+    branches = [_branches(source, net, case), _couplers(source, net), devices]
+    grid = assemble_grid(source, float(net.sn_mva), [_buses(net, case["bus"])], branches, [_dc_lines(net), *links])
+    return replace(grid, notes=tuple(net["notes"]), approximations=(*net["approximations"], *on_devices, *on_links))
 
 
 def _per_unit_case(net: Any) -> dict[str, Any]:
@@ -46,7 +50,7 @@ def _per_unit_case(net: Any) -> dict[str, Any]:
     plain.line["max_i_ka"] = plain.line["max_i_ka"].astype(float).fillna(0.0)
     plain.load = net.load.assign(q_mvar=net.load["q_mvar"].astype(float).fillna(0.0))
     plain.ward = pd.concat([net.ward, net.xward[net.ward.columns.intersection(net.xward.columns)]], ignore_index=True)
-    for name in ("switch", "dcline", "xward", "ext_grid", "gen", "sgen", "storage", "tcsc", "vsc"):
+    for name in ("switch", "dcline", "xward", "ext_grid", "gen", "sgen", "storage", "tcsc", "vsc", "bus_dc", "line_dc"):
         plain[name] = net[name].iloc[:0].copy()
     create_ext_grid(plain, 0)  # one at every bus, or the converter drops those that no branch reaches
     plain.ext_grid = plain.ext_grid.iloc[[0] * len(net.bus)].reset_index(drop=True).assign(bus=plain.bus.index)

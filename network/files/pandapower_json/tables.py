@@ -28,16 +28,11 @@ def read_entries(source: Source) -> dict[str, Any]:
         if isinstance(content, str) and content.lstrip().startswith(("{", "[")):
             with contextlib.suppress(json.JSONDecodeError):  # text that only looks like JSON stays text
                 content = json.loads(content, object_hook=checked)
+        if str(entry.get("_class")).endswith("Characteristic") and isinstance(content, dict):
+            return content | {"_class": entry["_class"]}
         return entry | {"_object": content} if entry.get("_class") == "DataFrame" else content
 
-    try:
-        entries = json.loads(source.text(), object_hook=checked)
-        if isinstance(entries, str):  # to_json's text, dumped as JSON once more
-            entries = json.loads(entries, object_hook=checked)
-    except json.JSONDecodeError as error:
-        source.refuse(f"This is not whole JSON: {error.msg}.", _SAVE_AGAIN, error.lineno)
-    except (RecursionError, ValueError):
-        source.refuse("The JSON is nested too deeply or holds a number that is too long.", _SAVE_AGAIN)
+    entries = source.json(_SAVE_AGAIN, checked)
     if not isinstance(entries, dict) or "bus" not in entries:
         source.refuse("This JSON is not a pandapower network: it has no bus table.", _SAVE_AGAIN)
     return entries
