@@ -11,7 +11,8 @@ from network.files.matpower.values import Matrix
 def listed_matrix(body: str, line: int, work_out: Callable[[str], np.ndarray], allowance: Allowance) -> Matrix:
     """`body` is what stands between the brackets, with no others in it. It begins on `line`."""
     rows: list[list[float]] = []
-    lines, unread = [], {}
+    lines: list[int] = []
+    unread: dict[tuple[int, int], str] = {}
     for number, text in _rows(body, line):
         cells = text.replace(",", " ").split()
         try:

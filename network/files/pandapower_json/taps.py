@@ -79,7 +79,8 @@ def _own_table_rows(source: Source, net: Any) -> None:
 
     pandapower gives all that share a characteristic the values of one tap, and takes 1 where the tap has no row.
     """
-    key, rows = ["id_characteristic", "step"], []
+    key = ["id_characteristic", "step"]
+    rows: list[pd.DataFrame] = []
     for name in TRANSFORMERS:
         table, follows = net[name], is_set(net[name], "tap_dependency_table")
         table["tap_dependency_table"] = follows
