@@ -1,6 +1,7 @@
 """Simulate one day of RTS-GMLC with Prescient and HiGHS: prescient_day.py CHECKOUT DAY. Prints one JSON line.
 
 `real_time_seconds` counts only the 288 dispatches with their pricing solves, and not the day-ahead commitment.
+Times are processor seconds.
 Five-minute files that the checkout lacks are interpolated from the hourly ones, as `dayahead import` does.
 """
 
@@ -67,13 +68,13 @@ def simulate(data: Path, day: pd.Timestamp) -> dict:
     seconds, dispatch = [], OracleManager.call_operation_oracle
 
     def timed(*arguments):
-        began = time.monotonic()
+        began = time.process_time()
         result = dispatch(*arguments)
-        seconds.append(time.monotonic() - began)
+        seconds.append(time.process_time() - began)
         return result
 
     OracleManager.call_operation_oracle = timed
-    began = time.monotonic()
+    began = time.process_time()
     Prescient().simulate(
         data_path=str(data),
         input_format="rts-gmlc",
@@ -88,7 +89,7 @@ def simulate(data: Path, day: pd.Timestamp) -> dict:
         sced_horizon=1,  # as under MISO's rules, which the importer writes
         disable_stackgraphs=True,
     )
-    return {"intervals": len(seconds), "real_time_seconds": sum(seconds), "seconds": time.monotonic() - began}
+    return {"intervals": len(seconds), "real_time_seconds": sum(seconds), "seconds": time.process_time() - began}
 
 
 if __name__ == "__main__":
