@@ -35,6 +35,10 @@ class Curvature:
         count = int(np.ceil(np.log2(max(_WIDEST_STEP / (_FIRST_STEP * self._tolerance), 4))))
         self._step_ends = _FIRST_STEP * self._tolerance * 2.0 ** np.arange(count)
 
+    @property
+    def is_flat(self) -> bool:
+        return not any(map(len, self._rows))
+
     def learn(self, period: int, move_mw: Floats) -> None:
         """Add the directions along which this move changed delivery factors unforeseen."""
         injections = np.argsort(-abs(move_mw), kind="stable")[:_CANDIDATES]
@@ -44,20 +48,20 @@ class Curvature:
         to_injections, known = self._to_injections[period][injections], self._directions[period]
         columns = self._loss_matrix(period, to_injections) - (to_injections @ known.T).toarray() @ known
         left = to_injections @ columns.T
-        taken: list[Floats] = []
+        taken, at_injections = np.zeros((0, columns.shape[1])), np.zeros((0, len(injections)))
         for _ in injections:
             unforeseen = left.diagonal() * abs(move_mw[injections])
             pivot = int(unforeseen.argmax())
             if unforeseen[pivot] < 2 * _FIRST_STEP * self._tolerance:
                 break
-            direction = columns[pivot] - sum((to_injections[[pivot]] @ each)[0] * each for each in taken)
-            taken.append(direction / np.sqrt(left[pivot, pivot]))
+            size = np.sqrt(left[pivot, pivot])
+            taken = np.vstack([taken, (columns[pivot] - at_injections[:, pivot] @ taken) / size])
+            at_injections = np.vstack([at_injections, left[:, pivot] / size])
             self._pivots[period] = np.r_[self._pivots[period], injections[pivot]]
             left = left - np.outer(left[pivot], left[pivot]) / left[pivot, pivot]
-        if taken:
-            new = np.array(taken)
-            new[abs(new) < _DROPPED_BELOW * abs(new).max(axis=1, keepdims=True)] = 0.0
-            self._add(period, sp.csr_array(new))
+        if len(taken):
+            taken[abs(taken) < _DROPPED_BELOW * abs(taken).max(axis=1, keepdims=True)] = 0.0
+            self._add(period, sp.csr_array(taken))
 
     def centre(self, anchor_mw: Floats, weight: Floats, fineness: Floats) -> None:
         """`weight` is the cost of a MW of losses, period x injection. `fineness` scales each period's steps."""

@@ -21,6 +21,7 @@ _SWING, _CREEP = 0.6, (0.7, 1.1)
 _STIFFER, _SOFTER = 1.6, 0.6  # what each does to the cost on moving
 _SWING_WEIGHT = 4  # a swing counts as a move so many times as large, so that more directions are learnt from it
 _FINER = 3  # what the steps of the cost shrink by, where a settled dispatch is still too far off
+_REMEMBERED = 0.7  # the share of a move that the next real-time run still expects
 _LEAST_LOSS_PRICE = 0.1  # even where energy is free, moving must cost something
 # A schedule counts as optimal if the optimum saves less than half a cent, and the tie-break costs of the MW that move.
 _HALF_CENT, _SAVING_PER_MW = 0.005, 2e-4
@@ -42,8 +43,16 @@ class Convergence:
     methods: np.ndarray  # by period: how its losses were measured
 
 
+@dataclass
+class Experience:
+    """What the iterations of earlier real-time runs found, by injection. With it the first round does not overshoot."""
+
+    move_mw: Floats | float = 0.0  # the largest recent move in one round
+    loss_price: Floats | None = None
+
+
 def iterate_losses(
-    model: Model, meter: Meter, progress: Callable[[str], None], aim: Aim = STRICT
+    model: Model, meter: Meter, progress: Callable[[str], None], aim: Aim = STRICT, earlier: Experience | None = None
 ) -> tuple[Solution, Convergence]:
     """Leaves the model with linear losses under which the solution is optimal, so that its duals price it."""
     market, tolerance = model.market, model.market.inputs.settings.loss_tolerance
@@ -52,6 +61,10 @@ def iterate_losses(
     curvature = Curvature(model.program, market, model.injections.injected)
     stiffness, fineness = np.ones((2, len(market.periods)))
     last_move_mw = np.zeros_like(model.losses.anchor_mw)
+    if earlier and earlier.loss_price is not None:
+        earlier.move_mw = _REMEMBERED * np.asarray(earlier.move_mw)
+        curvature.learn(int(model.binding[0]), earlier.move_mw)
+        curvature.centre(model.losses.anchor_mw, np.tile(earlier.loss_price, (len(fineness), 1)), fineness)
     for rounds in range(1, MOST_ROUNDS + 1):
         solution, used = model.solve(), model.losses
         injection_mw, energy = model.injection_mw(solution), energy_prices(model, solution)
@@ -63,10 +76,13 @@ def iterate_losses(
         is_near = (error < tolerance * aim.share_of_tolerance) & is_settled
         is_done = is_near if rounds <= _STRICT_ROUNDS else error < tolerance
         progress(f"losses, round {rounds}: delivery factors within {error.max():.1e}")
+        move_mw, loss_price = injection_mw - used.anchor_mw, _loss_prices(model, energy)
+        if earlier:
+            earlier.move_mw = np.maximum(earlier.move_mw, abs(move_mw[model.binding[0]]))
+            earlier.loss_price = loss_price[model.binding[0]]
         if is_done.all() or rounds == MOST_ROUNDS:
             break
 
-        move_mw = injection_mw - used.anchor_mw
         swings, creeps = _compared(move_mw, last_move_mw)
         if rounds > _FREE_ROUNDS:
             stiffness[swings & ~is_done] *= _STIFFER
@@ -74,11 +90,11 @@ def iterate_losses(
         fineness[is_settled & ~is_done] /= _FINER
         for period in np.flatnonzero(~is_done).tolist():
             curvature.learn(period, move_mw[period] * (_SWING_WEIGHT if swings[period] else 1))
-        curvature.centre(injection_mw, stiffness[:, None] * _loss_prices(model, energy), fineness)
+        curvature.centre(injection_mw, stiffness[:, None] * loss_price, fineness)
         model.relinearise(found)
         last_move_mw = move_mw
 
-    if rounds == 1 and aim is not STRICT:  # there was no cost on moving, so there is nothing to fold
+    if curvature.is_flat and aim is not STRICT:  # there was no cost on moving, so there is nothing to fold
         return solution, Convergence(rounds, float(error.max()), meter.methods.copy())
     curvature.release()
     model.update_loss_factors(gradient, solution)

@@ -46,7 +46,7 @@ class Solver:
         self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12)
         # Devex pricing: steepest edge would work out all its weights again after each change to the rows.
         self.set_options(simplex_dual_edge_weight_strategy=1)
-        self._reduction = presolve(program)
+        self._reduction, self._is_warm = presolve(program), False
         self._fixed = np.where(self._reduction.is_fixed, self._reduction.lower, 0.0)
         self.columns, self.rows = np.zeros(0, int), np.zeros(0, int)  # the program's number for each in HiGHS
         self._column_state: Floats = np.zeros((3, 0))  # the bounds and costs that HiGHS holds
@@ -92,7 +92,9 @@ class Solver:
         return Solution(found.values - self._fixed, found.duals, optimum.cost)
 
     def _optimum(self, deadline: float) -> Solution:
-        status = self.run(deadline)
+        status = self._run_warm(deadline) if self._is_warm else Status.kIterationLimit
+        if status == Status.kIterationLimit:
+            status, self._is_warm = self.run(deadline), True
         for method in ("simplex", "ipm"):
             if status in (Status.kOptimal, Status.kModelEmpty, Status.kTimeLimit):
                 break
@@ -108,6 +110,16 @@ class Solver:
         if status not in (Status.kOptimal, Status.kModelEmpty):
             raise SolverError(f"HiGHS ended with: {self.highs.modelStatusToString(status)}")
         return self.solution()
+
+    def _run_warm(self, deadline: float) -> Status:
+        """HiGHS perturbs costs by more than the tie-break costs, and then spends most of a warm start undoing that.
+
+        Without the perturbation it could stall, hence the limit.
+        """
+        self.set_options(dual_simplex_cost_perturbation_multiplier=0.0, simplex_iteration_limit=1000 + len(self.rows))
+        status = self.run(deadline)
+        self.set_options(dual_simplex_cost_perturbation_multiplier=1.0, simplex_iteration_limit=highspy.kHighsIInf)
+        return status
 
     def run(self, deadline: float) -> Status:
         self.set_options(time_limit=self.highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
@@ -172,10 +184,11 @@ class Solver:
 
     def _wanted_columns(self, columns: Ints, break_ties: bool) -> Floats:
         program, implied = self.program, self._reduction
-        lower, upper = program.lower.copy(), program.upper.copy()
-        first = slice(len(implied.lower))
-        lower[first], upper[first] = np.maximum(lower[first], implied.lower), np.minimum(upper[first], implied.upper)
-        return np.array([lower, upper, program.cost + break_ties * program.tie_break])[:, columns]
+        lower, upper, cost = program.lower[columns], program.upper[columns], program.cost[columns]
+        first = columns[: np.searchsorted(columns, len(implied.lower))]  # those that the presolve saw
+        np.maximum(lower[: len(first)], implied.lower[first], out=lower[: len(first)])
+        np.minimum(upper[: len(first)], implied.upper[first], out=upper[: len(first)])
+        return np.array([lower, upper, cost + program.tie_break[columns] if break_ties else cost])
 
     def _add_columns(self, columns: Ints) -> None:
         if len(columns):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from market.losses.iteration import Experience
 from market.real_time.binding import Binding, Dispatched
 from market.real_time.commitment import commit_run
 from market.real_time.flows import CurrentFlows, FlowReadings
@@ -29,7 +30,7 @@ class Runs:
         self.latest: PeriodLosses | None = None
         self.worst_gap = 0.0
         self._served = _MOST_RUNS  # by the present stretch
-        self._repeats = Repeats(timeline)
+        self._repeats, self._experience = Repeats(timeline), Experience()
         self._began: State | None = None  # the state of the latest run, unless it had current flows
 
     @property
@@ -60,7 +61,7 @@ class Runs:
             keys = last.tight_keys(runs) if last and self._has_same_network() else no_keys()
             self.stretch = last = Stretch(self.timeline, self.number, runs, state, plan, self.latest, keys)
             self.pricing = StretchPricing(last, self._may_idle)
-        found = last.dispatch(self.number, state, flows)
+        found = last.dispatch(self.number, state, flows, self._experience)
         self.latest, self._served = found.losses, self._served + 1
         return found
 

@@ -13,7 +13,7 @@ from market.formulation.model import Model
 from market.formulation.shortages import shortages
 from market.formulation.window import Links, Window, eased_window, without_links
 from market.losses.folding import at_scheduled_load
-from market.losses.iteration import Aim, iterate_losses
+from market.losses.iteration import Aim, Experience, iterate_losses
 from market.losses.linearised import Losses
 from market.lp.solver import TIGHT_WITHIN, Solution
 from market.real_time.binding import Dispatched, Quantities
@@ -88,7 +88,7 @@ class Stretch:
             (abs(plan.bid_mw[self.bid_rows] - bids["mw"].to_numpy()) < 1e-9)[is_seen].all()
         )
 
-    def dispatch(self, number: int, state: State, flows: CurrentFlows) -> Dispatched:
+    def dispatch(self, number: int, state: State, flows: CurrentFlows, earlier: Experience) -> Dispatched:
         """The first execution of a period's run."""
         stop = self.timeline.horizon(number)
         held_mw = self.timeline.held_mw(number, stop, state.stored_mwh)
@@ -96,7 +96,7 @@ class Stretch:
         self.window = eased_window(
             self.units, number - self.first, stop - self.first, from_mw, state.stored_mwh, held_mw
         )
-        self._flows = flows
+        self._flows, self._earlier = flows, earlier
         self._open()
         if self._needs_losses:
             injection_mw, self._needs_losses = self.model.injection_mw(self.model.solve()), False
@@ -143,12 +143,10 @@ class Stretch:
 
     def _execute(self, follows_reference: bool = True) -> Dispatched:
         model, at = self.model, self.window.first
-        self.solution, convergence = iterate_losses(model, self._meter(), lambda _: None, _AIM)
+        self.solution, convergence = iterate_losses(model, self._meter(), lambda _: None, _AIM, self._earlier)
         self.schedule = read_schedule(model, self.solution)
-        self._advised_mw, quantities = (
-            self.schedule.injection_mw,
-            Quantities.of(model, self.schedule, at, self.window.stop),
-        )
+        self._advised_mw = self.schedule.injection_mw[np.full(len(self._periods), at)]
+        quantities = Quantities.of(model, self.schedule, at, self.window.stop)
         short, storage = shortages(model, self.solution), model.storage
         is_short = short["is_short"].to_numpy() & (short["period"].to_numpy() == at)
         is_short &= np.isin(short["kind"].to_numpy(), ["unserved", "surplus", "limit"])
