@@ -1,5 +1,6 @@
 """Time a command, and follow the memory of all its processes together. Linux only."""
 
+import json
 import re
 import subprocess
 import sys
@@ -39,6 +40,12 @@ def measure(*command: object) -> Measured:
 def make_market(folder: Path, case: str, *options: object) -> Path:
     measure(sys.executable, Path(__file__).with_name("make_market.py"), case, folder, *options)
     return folder
+
+
+def change_settings(root: Path, **settings: object) -> None:
+    path = root / "market.toml"
+    kept = [line for line in path.read_text().splitlines() if line.split("=")[0].strip() not in settings]
+    path.write_text("\n".join([*kept, *(f"{key} = {json.dumps(value)}" for key, value in settings.items()), ""]))
 
 
 def _memory_kib(pid: int) -> int:

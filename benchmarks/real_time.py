@@ -21,7 +21,7 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pandas as pd
-from measure import DAYAHEAD, FIRST_DAY, Measured, make_market, measure
+from measure import DAYAHEAD, FIRST_DAY, Measured, change_settings, make_market, measure
 
 from inputs.importers.writing import by_hour, interpolated
 from publication.store.real_time import TABLES
@@ -65,9 +65,21 @@ def rts(source: Path, root: Path, first: date, days: int, peers: bool) -> None:
     print("Of {:,} intervals, {} leave {:,.1f} MWh unserved, and {} have a surplus of {:,.1f} MWh.".format(*short))
     print("Days with a warning:", ", ".join(f"{name} {count}" for name, count in warned) or "none", flush=True)
     if peers:
-        script = Path(__file__).parent / "peers" / "prescient_day.py"
-        theirs = json.loads(measure(sys.executable, script, source, first).last_line)["real_time_seconds"]
-        print(f"Prescient's dispatches take {theirs:.0f} s: {theirs / runs[0].seconds:.1f} times our whole run.")
+        beside_prescient(source, root, first, runs[0])
+
+
+def beside_prescient(source: Path, root: Path, day: date, whole: Measured) -> None:
+    """Prescient has no losses and looks at no later quarter, so the day is priced again without either."""
+    shutil.rmtree(root)
+    measure(DAYAHEAD, "import", "rts-gmlc", source, root, "--day", day)
+    change_settings(root, losses="none", rt_commitment_lookahead_min=0)
+    alike = both_markets("As Prescient models it,", root, day)
+    script = Path(__file__).parent / "peers" / "prescient_day.py"
+    theirs = json.loads(measure(sys.executable, script, source, day).last_line)["real_time_seconds"]
+    ours = {"our runs": asset_seconds(root, "rt_runs")["rt_runs"], "our whole command": alike.seconds}
+    ours["that with AC losses and the look-ahead"] = whole.seconds
+    ratios = ", ".join(f"{theirs / seconds:.1f} times {name}" for name, seconds in ours.items())
+    print(f"Prescient's dispatches take {theirs:.0f} s: {ratios}.")
 
 
 def synthetic(name: str, root: Path) -> Path:
