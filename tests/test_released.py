@@ -12,18 +12,19 @@ from tests.support import copy_case, publish_folder, query
 COMMANDS = {
     "check": "--day D [--to D] DIR",
     "demo": "[--rules {miso,nyiso,caiso}] [DIR]",
-    "diff": "--day D [--revision N] [--against N] DIR",
+    "diff": "--day D [--revision N] [--against N] [--against-day D] [--held] DIR",
     "explain": "--day D --hour H --location L [--revision N] [--json] [--held] DIR",
     "export": "--day D --format {miso,nyiso,caiso,pjm,csv,parquet} --out FILE [--revision N] DIR",
     "import case": "--day D [--to D] FILE DIR",
     "import rts-gmlc": "[--day D] [--to D] SOURCE DIR",
     "init": "DIR",
-    "prices": "--day D [--location L] [--hour H] [--revision N] [--held] DIR",
+    "prices": "--day D [--to D] [--json] [--location L] [--hour H] [--revision N] [--held] DIR",
     "release": "--day D --reason TEXT DIR",
     "report": "--day D --out FILE [--revision N] [--held] [--data-docs] DIR",
     "review": "--db FILE FILE [FILE ...]",
     "run": "--day D [--to D] [--reason TEXT] [--jobs N] DIR",
-    "status": "DIR",
+    "status": "[--json] DIR",
+    "whatif": "--day D --changes DIR2 [--db FILE] DIR",
     "ui": "[--port N] DIR",
 }
 _PRICE = "location location_type lmp energy congestion loss ghg"
