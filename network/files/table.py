@@ -43,5 +43,6 @@ def _check(rows: pd.DataFrame, findings: Findings) -> None:
     loops = rows[rows["from_bus"] == rows["to_bus"]]
     findings.refuse(loops, "to_bus", "The branch begins and ends at {to_bus}.", "Correct one of its ends.")
     # Buses are declared by use, so a slip of the shift key would quietly make another.
-    ends = pd.concat([rows.assign(bus=rows[end]) for end in ("from_bus", "to_bus")], ignore_index=True)
-    refuse_near_spellings(ends, "bus", findings)
+    either = "from_bus or to_bus"
+    ends = pd.concat([rows.assign(**{either: rows[end]}) for end in ("from_bus", "to_bus")], ignore_index=True)
+    refuse_near_spellings(ends, either, findings)

@@ -39,6 +39,16 @@ def test_an_apostrophe_in_a_name_moves_no_field(tmp_path, name, separator):
     assert not grid.branches["in_service"]["1_3_1"] and grid.aliases.own_name("bus", name) == "2"
 
 
+def test_an_export_of_an_energy_management_system_is_read(tmp_path):
+    """It has bare IDs, comments as in C, signed generator buses, and one end for two sections."""
+    text = (
+        raw_text(30).replace("'1 '", "1 ").replace("/ a remark", "/* [KING'S 1] */").replace("1, '1', 60", "-1, 1, 60")
+    )
+    text = text.replace("SWITCHED SHUNT  DATA\n0 / END OF IMPEDANCE", "transformer impedance").removesuffix("Q\n")
+    assert text.count("END OF") == raw_text(30).count("END OF") - 1
+    assert_same(grid_of(tmp_path, "a.raw", text), grid_of(tmp_path, "b.raw", raw_text(30)))
+
+
 def test_rawx_is_the_same_network_as_raw(tmp_path):
     assert_same(grid_of(tmp_path, "a.rawx", rawx_text()), grid_of(tmp_path, "b.raw", raw_text(35)))
 
@@ -62,6 +72,8 @@ def test_rawx_has_corrections_converters_switches_and_substations(tmp_path):
 def test_a_fault_in_rawx_is_named_by_table_and_row(tmp_path):
     with pytest.raises(InputError, match=r"a\.rawx, acline 4, column jbus: There is no bus 9"):
         grid_of(tmp_path, "a.rawx", rawx_text(acline=[{"ibus": 1, "jbus": 9, "xpu": 1}]))
+    with pytest.raises(InputError, match=r"acline: RAWX has no field ratea\. Did you mean rate1"):
+        grid_of(tmp_path, "a.rawx", rawx_text().replace('"rate1"', '"RATEA"'))
 
 
 def test_series_facts_and_multi_terminal_dc_are_approximated_with_a_warning(tmp_path):

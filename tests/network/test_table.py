@@ -52,7 +52,10 @@ def test_a_model_file_wins_over_a_table_and_a_dated_table_takes_over(market):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("from_bus,to_bus,x|North,City,0.1|city,Mill,0.1", "row 3, column bus: 'city' differs from 'City'"),
+        (
+            "from_bus,to_bus,x|North,City,0.1|city,Mill,0.1",
+            "row 3, column from_bus or to_bus: 'city' differs from 'City'",
+        ),
         ("from_bus,to_bus,x|North,City,0.1|City,City,0.1", "row 3, column to_bus: The branch begins and ends"),
         ("from_bus,to_bus,x,branch|North,City,0.1,L|North,City,0.1,L", "row 3, column branch: Two branches"),
         ("from_bus,to_bus,x|North,City,", "row 2, column x: The cell is empty"),

@@ -11,6 +11,7 @@ def read_units(source: Source, with_costs: bool) -> tuple[Grid, list[Unit], floa
     raw = read_records(source)
     grid, bus = raw_grid(raw), section_values(raw, "bus")
     machines = section_values(raw, "generator").join(section_values(raw, "generator", "machine"))
+    machines["I"] = machines["I"].abs()
     machines = machines[(machines["STATUS"] == 1) & ~machines["I"].isin(bus.loc[bus["IDE"] == ISOLATED_BUS, "I"])]
     machines = machines.assign(ID=identifier(machines["ID"]))
     is_again = machines.duplicated(["I", "ID"])

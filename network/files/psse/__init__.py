@@ -85,6 +85,7 @@ def _buses(raw: RawFile, bus: pd.DataFrame, numbers: pd.Index) -> pd.DataFrame:
 
 def _in_service(raw: RawFile, section: str, numbers: pd.Index) -> pd.DataFrame:
     table = section_values(raw, section)
+    table["I"] = table["I"].abs()
     table["at"] = raw.source.positions(table["I"], numbers)
     return table[code(raw, table["STATUS"], 0, 1) == 1]
 

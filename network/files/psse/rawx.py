@@ -19,6 +19,11 @@ _RENAMED = {
     "I": "ibus", "J": "jbus", "K": "kbus", "STATUS": "stat", "R": "rpu", "X": "xpu", "B": "bpu", "ID": "machid",
     "NI": "inode", "NJ": "jnode",
 }  # fmt: skip
+# RAW's names, which would be passed over and leave a default in their place.
+_LOOKALIKES = {
+    "status": "stat", "st": "stat", "r": "rpu", "b": "bpu", "ratea": "rate1", "rateb": "rate2", "ratec": "rate3",
+    "rata1": "wdg1rate1",
+}  # fmt: skip
 _ONE_LINE = {
     "bus": ("bus",),
     "load": ("load",),
@@ -71,6 +76,8 @@ class _Tables(Source):
         names, rows = [str(each).strip().lower() for each in names], []
         if len(set(names)) < len(names):
             self.refuse("The table has a field twice.", "Keep one.", name)
+        for typed in (each for each in names if _LOOKALIKES.get(each, each) not in names):
+            self.refuse(f"RAWX has no field {typed}.", f"Did you mean {_LOOKALIKES[typed]}?", name)
         for count, row in enumerate(data, 1):
             self.labels.append(f"{name} {count}")
             if not isinstance(row, list) or len(row) > len(names):

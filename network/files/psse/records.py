@@ -19,6 +19,7 @@ _SECTIONS = (
 )  # fmt: skip
 _SINCE = {"fixed shunt": 31, "system switching device": 34}  # the version that brought a section
 _BEGINS = re.compile(r"begin +(?:of +)?(.*)")
+_ENDS = re.compile(r"end +of +(?:transformer (?=impedance))?(?!.*begin)(.*)")
 _BUS_RECORD = re.compile(r"""\s*\d+\s*,\s*['"]""")
 
 
@@ -106,18 +107,27 @@ def _sections(source: Source, version: int, texts: list[str], lines: Iterator[Li
             sections[name].append(_record(source, version, name, line, lines))
             source.limit(len(sections[name]), MAX_BUSES if name == "bus" else MAX_BRANCHES, f"{name} records or more")
             is_open = True
-        elif name == order[-1]:
-            return sections
         elif sections:  # else this ends the solver's settings
-            name, is_open = _following(source, order, name, line.number, texts[line.number - 1]), False
+            comment = texts[line.number - 1].lower().replace("voltage source converter", "vsc dc")
+            if not is_open or name == "switched shunt":
+                name = _last_ended(order, name, comment)
+            if name == order[-1]:
+                return sections
+            name, is_open = _following(source, order, name, line.number, comment), False
     problem = f"The file ends {'within' if is_open else 'before'} the {name} data, so it may be cut short."
     source.refuse(problem, "Copy it again. If it is whole, end it with a line that holds only Q.", len(texts))
 
 
-def _following(source: Source, order: list[str], name: str, number: int, text: str) -> str:
+def _last_ended(order: list[str], name: str, comment: str) -> str:
+    """Some programs end several sections with one line, whose comment names the last of them."""
+    said = _ENDS.search(comment)
+    return next((each for each in order[order.index(name) :] if said and said[1].startswith(each)), name)
+
+
+def _following(source: Source, order: list[str], name: str, number: int, comment: str) -> str:
     """The section after `name`. Some programs leave out empty ones, and say in a comment which comes next."""
-    comment = _BEGINS.search(text.lower().replace("voltage source converter", "vsc dc"))
-    said = next((each for each in _SECTIONS if comment and comment[1].startswith(each)), None)
+    begins = _BEGINS.search(comment)
+    said = next((each for each in _SECTIONS if begins and begins[1].startswith(each)), None)
     if said and said not in order:
         source.refuse(f"The version on the first line has no {said} data.", EXPORT_AGAIN, number)
     expected = order.index(name) + 1
