@@ -58,6 +58,27 @@ def rts_gmlc(args: Namespace) -> None:
     print("Then the same with --market real-time.")
 
 
+@command(
+    "a unit commitment instance of PGLib-UC, as a market without a network",
+    argument("file", "FILE", "the instance's .json file", type=Path),
+    *(DIR, DAY),
+    under=_KINDS,
+)
+def pglib_uc(args: Namespace) -> None:
+    """Import hours 1 to 24 of an instance as the day, and hours 25 to 48 as the next, which is its look-ahead."""
+    from inputs.importers.pglib_uc.importer import TIME_ZONE, import_pglib_uc
+
+    day = parse_day(args.day, TIME_ZONE)
+    imported = import_pglib_uc(args.file, args.dir, day)
+    thermal, renewable = len(imported.instance.thermal_generators), len(imported.instance.renewable_generators)
+    print(f"Imported {thermal:,} thermal and {renewable:,} renewable units into {args.dir}.")
+    if imported.lookahead_h:
+        print(f"Hours 25 to {24 + imported.lookahead_h} are the look-ahead. The day's total_cost leaves them out.")
+    for note in imported.notes:
+        print(note)
+    _suggest_run(args.dir, [day])
+
+
 def _count(days: list[date]) -> str:
     return "1 day" if len(days) == 1 else f"{len(days)} days"
 
