@@ -25,6 +25,8 @@ from orchestration.cli.arguments import (
 )
 from quality.posted.isos import CLOCKS
 
+_FORMATS = [*CLOCKS, "gridstatus", "csv", "parquet"]
+
 
 @command(
     "print prices",
@@ -104,7 +106,7 @@ def diff(args: Namespace) -> None:
 @command(
     "write prices or any view to a file",
     *(DIR, DAY, TO, MARKET, REVISION),
-    argument("--format", None, "the layout", type=str.lower, choices=[*CLOCKS, "csv", "parquet"], required=True),
+    argument("--format", None, "the layout", type=str.lower, choices=_FORMATS, required=True),
     argument("--view", "NAME", "with csv or parquet: any view, such as schedules (default: prices)"),
     argument("--out", "FILE", "a text layout may go into a .zip; - is standard output", type=Path, required=True),
 )

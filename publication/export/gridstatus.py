@@ -6,9 +6,6 @@ from functools import cache
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-import pyarrow as pa
-import pyarrow.parquet as pq
-
 from publication.lookup import THIS, Revision
 from quality.posted.names import guarded
 
@@ -38,6 +35,9 @@ def text_rows(found: Revision) -> Iterator[Sequence[object]]:
 
 def write_parquet(days: Sequence[Revision], target: Path) -> None:
     """By Arrow, since DuckDB would not record the time zone."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
     time = pa.timestamp("s", days[0].settings["time_zone"])
     kinds = dict.fromkeys(_TIMES, time) | dict.fromkeys(_NAMES, pa.string()) | dict.fromkeys(_NUMBERS, pa.float64())
     schema = pa.schema(kinds)

@@ -7,6 +7,7 @@ from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from publication.display.rounding import rounded
+from publication.export import gridstatus
 from publication.lookup import THIS, Revision
 from quality.posted.isos import CLOCKS
 from quality.posted.names import OWN_IDS_FROM, guarded
@@ -146,4 +147,5 @@ SHEETS: dict[str, Callable[[Revision], dict[str, Rows]]] = {
     "nyiso": _named("{:%Y%m%d}damlbmp.csv", "{:%Y%m%d}realtime.csv", _nyiso_rows),
     "caiso": _named("{:%Y%m%d}_PRC_LMP_DAM.csv", "{:%Y%m%d}_PRC_INTVL_LMP_RTM.csv", _caiso_rows),
     "pjm": _named("da_hrl_lmps.csv", "rt_fivemin_hrl_lmps.csv", _pjm_rows),
+    "gridstatus": _named("{}.csv", "{}-real-time.csv", gridstatus.text_rows),
 }

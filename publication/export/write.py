@@ -10,6 +10,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from inputs.errors import Fault, InputError
 from publication.display.out_file import whole
+from publication.export import gridstatus
 from publication.export.layouts import SHEETS, Rows, hour_starts
 from publication.export.plain import csv_rows
 from publication.lookup import THIS, Revision
@@ -44,6 +45,9 @@ def export(root: Path, wanted: Selection, layout: str, out: Path, view: str | No
         with whole(root, out) as target:
             if layout == "parquet":
                 db.execute(f"COPY ({query(found)}) TO {literal(target)} (FORMAT parquet)")
+                return notes
+            if layout == "gridstatus" and out.suffix.lower() == ".parquet":
+                gridstatus.write_parquet(found, target)
                 return notes
             parts = [part for day in found for part in files(day).items()]
             if zipped:

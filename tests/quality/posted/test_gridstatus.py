@@ -97,6 +97,8 @@ def both_markets(tmp_path_factory):
 @pytest.mark.parametrize(
     ("layout", "out", "view", "rounding"),
     [
+        ("gridstatus", "a.csv", "prices", 0),
+        ("gridstatus", "a.parquet", "rt_prices", 0),
         ("nyiso", "a.csv", "rt_prices", 0.015),
         ("caiso", "a.csv", "rt_prices", 2e-5),
         ("pjm", "a.csv", "rt_prices", 2e-6),
