@@ -57,8 +57,7 @@ class PeriodDuals:
         keys = model.active.limits.keys
         binds = (shadow_price > 0) & (model.active.limits.period == at)
         limits = np.array([keys[column].to_numpy(int)[binds] for column in ("element", "case", "direction")]).T
-        marginal = marginal_steps(model, solution.values, is_held)
-        marginal = {name: values[marginal["hour"] == at + 1] for name, values in marginal.items()}
+        marginal = marginal_steps(model, solution, is_held, at)
         own = requirement[model.reserves.row_periods == at]
         return cls(
             balance[at], ghg[at], own, limits, keys["limit_mw"].to_numpy(float)[binds], shadow_price[binds], marginal

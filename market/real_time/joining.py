@@ -110,6 +110,7 @@ def _duals(market: Market, active: ActiveConstraints, periods: list[PeriodDuals]
 
 def _adjusted(bindings: list[Binding]) -> pd.DataFrame:
     kinds = {"unit_period": int, "up_to_mw": float, "adjusted_price": float, "committed": bool}
+    kinds |= {"startup_part": float, "min_gen_part": float}
     parts = [
         rows.assign(unit_period=rows["unit_period"] * len(bindings) + number)
         for number, each in enumerate(bindings)

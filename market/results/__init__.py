@@ -76,9 +76,9 @@ class PricedDay:
     dc_line_flows: pd.DataFrame  # hour, dc_line, mw (from its first bus to its second)
     storage_levels: pd.DataFrame  # hour, resource, stored_mwh (at the hour's end), may_charge, may_discharge
     # hour, name, kind (resource, storage, bid, unserved or surplus), location, mw, price: the steps that the pricing
-    # solve leaves partly used, at the price that they had in that solve.
+    # solve leaves partly used, at the price that they had in that solve. Then by_CAUSE for each of sced/causes.py.
     marginal_offers: pd.DataFrame
-    fast_start_prices: pd.DataFrame  # hour, resource, adjusted_price, up_to_mw, committed
+    fast_start_prices: pd.DataFrame  # hour, resource, adjusted_price, up_to_mw, committed, startup_part, min_gen_part
     skipped_contingencies: pd.DataFrame  # hour (the first in which it is skipped), contingency, reason
     end_states: pd.DataFrame  # resource, initial_h, initial_mw, initial_mwh (NaN unless storage), for the next day
 

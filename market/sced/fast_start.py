@@ -21,7 +21,7 @@ def adjusted_costs(
     may_idle: Flags | bool = True,
     last_start_cost: Floats | float = 0.0,
 ) -> pd.DataFrame:
-    """A row for each adjusted offer: unit_period, committed, adjusted_price and up_to_mw.
+    """A row for each adjusted offer: unit_period, committed, adjusted_price, up_to_mw and two parts of that price.
 
     A start's cost is spread over the first `spread_h` of a run. The other two are by resource: whether it counts while
     idle, and what the start of the run that it is in before the first period cost.
@@ -39,7 +39,8 @@ def adjusted_costs(
     start_cost = np.take_along_axis(units.start_costs(on), latest, axis=1)
     is_young = units.hours_in_state(on) - units.time.length_h < spread_h - _ROUNDING_H
     recent_start = np.where(latest < 0, np.reshape(last_start_cost, (-1, 1)), start_cost) * is_young
-    fixed_cost = units.on_cost + np.where(on, recent_start, idle_start) / spread_h
+    spread_start = np.where(on, recent_start, idle_start) / spread_h
+    fixed_cost = units.on_cost + spread_start
 
     # Average cost is least at the minimum or at the end of a step.
     at, own = np.flatnonzero(is_adjusted), steps[is_adjusted.flat[steps.unit_period]]
@@ -50,7 +51,9 @@ def adjusted_costs(
     ends["adjusted_price"] = costs.groupby(ends["unit_period"]).cumsum() / ends["up_to_mw"]
     least = ends[ends["up_to_mw"] > 0].sort_values(["unit_period", "adjusted_price", "up_to_mw"])
     least = least.drop_duplicates("unit_period", ignore_index=True)
-    return least.assign(committed=on.flat[least["unit_period"].to_numpy()])
+    at, up_to_mw = least["unit_period"].to_numpy(), least["up_to_mw"].to_numpy()
+    parts = {"startup_part": spread_start.flat[at] / up_to_mw, "min_gen_part": units.on_cost.flat[at] / up_to_mw}
+    return least.assign(committed=on.flat[at], **parts)
 
 
 def _free_to_run(units: Units, on: Flags) -> Flags:

@@ -11,6 +11,7 @@ from market.day.assembly import Market
 from market.formulation.model import Model
 from market.formulation.reserves import requirements
 from market.lp.solver import Solution
+from market.sced.causes import CAUSES, step_causes
 from market.security.rows import LimitRows, joined
 from network.arrays import Flags, Floats
 
@@ -72,7 +73,7 @@ def read_schedule(model: Model, solution: Solution) -> Schedule:
 def read_duals(model: Model, solution: Solution, is_held: Flags | None = None) -> Duals:
     """`is_held` resources cannot be marginal."""
     balance, ghg, requirement, shadow_price = row_prices(model, solution)
-    binds, marginal = shadow_price > 0, pd.DataFrame(marginal_steps(model, solution.values, is_held))
+    binds, marginal = shadow_price > 0, pd.DataFrame(marginal_steps(model, solution, is_held))
     return Duals(balance, ghg, requirement, model.active.limits[binds], shadow_price[binds], marginal)
 
 
@@ -114,13 +115,18 @@ def mixed_schedules(market: Market, usual: Schedule, other: Schedule, is_other: 
     )
 
 
-def marginal_steps(model: Model, values: Floats, is_held: Flags | None) -> dict[str, np.ndarray]:
-    """The columns of `Duals.marginal_offers`."""
+def marginal_steps(
+    model: Model, solution: Solution, is_held: Flags | None, at: int | None = None
+) -> dict[str, np.ndarray]:
+    """The columns of `Duals.marginal_offers`, in the period `at` or in all."""
+    values = solution.values
     inputs, units, settings = model.market.inputs, model.units, model.market.inputs.settings
     steps, bids, periods = units.steps + units.idle_steps, inputs.bids, len(inputs.periods)
 
     def partly(used_mw: Floats, width_mw: Floats, **columns: npt.ArrayLike) -> dict[str, np.ndarray]:
         is_partial = (used_mw > 1e-7) & (used_mw < width_mw - 1e-7)
+        if at is not None:
+            is_partial &= columns["hour"] == at + 1
         return {name: np.broadcast_to(each, len(used_mw))[is_partial] for name, each in columns.items()}
 
     unit = steps.unit_period // periods
@@ -134,7 +140,9 @@ def marginal_steps(model: Model, values: Floats, is_held: Flags | None) -> dict[
         location=units.names.to_numpy()[unit],
         mw=steps.from_mw + used_mw,
         price=steps.price,
+        column=np.r_[model.resources.steps.columns, model.resources.idle_steps.columns],
     )
+    added = inputs.periods.per_hour(step_causes(model.program, solution, offered.pop("column")), offered["hour"] - 1)
     cleared_mw, sells = model.bids.cleared.value(values), bids["sink"].to_numpy() == ""
     bid_price = bids["price"].to_numpy(float)
     cut_price = np.where(sells, -settings.surplus_cost, settings.value_of_lost_load)
@@ -157,4 +165,6 @@ def marginal_steps(model: Model, values: Floats, is_held: Flags | None) -> dict[
         short.append(partly(mw, mw + 1, hour=every, name=kind, kind=kind, location="", mw=mw, price=price))
     table = {name: np.concatenate([part[name] for part in (offered, bid, *short)]) for name in offered}
     words = {name: table[name].astype(object) for name in ("name", "kind", "location")}
+    added = np.pad(added, [(0, 0), (0, len(table["hour"]) - added.shape[1])])
+    table |= {f"by_{cause}": amounts for cause, amounts in zip(CAUSES, added, strict=True)}
     return table | words | {"mw": table["mw"].round(3), "price": table["price"].astype(float)}

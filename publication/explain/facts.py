@@ -7,13 +7,14 @@ from pathlib import Path
 from inputs.clock import INTERVALS_PER_HOUR
 from inputs.errors import Fault, InputError
 from inputs.spelling import quoted
+from publication.explain.causes import NEGLIGIBLE, marginal_offers, shortages
 from publication.lookup import THIS, Revision, Row, find_revision
 from publication.store import reading
 from publication.store.schema import COMPONENTS
 
 _NOW = f"{THIS} AND hour = $hour"
 _OWN_COLUMNS = "* EXCLUDE (operating_day, revision, hour)"
-NEGLIGIBLE = 5e-7  # $/MWh
+_MOST_OFFSET = 2.0  # constraints whose sizes come to more than this many times their sum have no shares of it
 
 
 def explain(
@@ -44,7 +45,8 @@ def explain(
             **(_in_real_time(found, hour, location) if real_time else {}),
             "priced_from": stand_ins,
             "area": source["area"],
-            "marginal_offers": _marginal_offers(found, hour),
+            "marginal_offers": marginal_offers(found, hour),
+            "shortages": shortages(found, hour),
             "constraints": constraints,
             "other_congestion": price["congestion"] - sum(row["congestion"] for row in constraints),
             "losses": found.settings["losses"],
@@ -108,18 +110,12 @@ def _constraints(found: Revision, hour: int, location: str, congestion: float) -
             ON s.constraint_name = b.constraint_name AND s.contingency IS NOT DISTINCT FROM b.contingency
         ORDER BY abs(congestion) DESC, 1, 2"""
     constraints = found.rows(query, hour=hour, location=location)
-    congested = abs(congestion) > NEGLIGIBLE
-    return [row | {"share": row["congestion"] / congestion if congested else None} for row in constraints]
-
-
-def _marginal_offers(found: Revision, hour: int) -> list[Row]:
-    """The partly used steps, each with the price where it sits. An idle unit is used in the pricing solve alone."""
-    query = f"""SELECT name, kind, location, mw, price, lmp, energy,
-            kind = 'resource'
-                AND name IN (SELECT resource FROM stored.fast_start_prices WHERE {_NOW} AND NOT committed) AS idle
-        FROM (FROM stored.marginal_offers WHERE {_NOW}) LEFT JOIN (FROM stored.prices WHERE {_NOW}) USING (location)
-        ORDER BY price, name"""
-    return found.rows(query, hour=hour)
+    gross = sum(abs(row["congestion"]) for row in constraints)
+    has_shares = abs(congestion) > NEGLIGIBLE and gross <= _MOST_OFFSET * abs(congestion)
+    for row in constraints:
+        row["share"] = row["congestion"] / congestion if has_shares else None
+        row["gross_share"] = abs(row["congestion"]) / gross if gross > NEGLIGIBLE else None
+    return constraints
 
 
 def _delivery_factor(found: Revision, hour: int, price: Row) -> float | None:

@@ -43,5 +43,5 @@ def write_parquet(days: Sequence[Revision], target: Path) -> None:
     schema = pa.schema(kinds)
     with target.open("wb") as file, pq.ParquetWriter(file, schema) as writer:
         for found in days:
-            rows = pa.table(found.execute(_query(found)).arrow())
-            writer.write_table(rows.rename_columns(schema.names).cast(schema))
+            rows = found.execute(_query(found)).df().set_axis(schema.names, axis=1)
+            writer.write_table(pa.table({name: rows[name] for name in schema.names}).cast(schema))

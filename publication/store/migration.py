@@ -27,6 +27,16 @@ MIGRATIONS = [
     ALTER TABLE IF EXISTS stored.rt_locations ADD fuel VARCHAR;
     ALTER TABLE IF EXISTS stored.rt_locations ADD latitude DOUBLE;
     ALTER TABLE IF EXISTS stored.rt_locations ADD longitude DOUBLE""",
+    ";".join(
+        f"ALTER TABLE IF EXISTS stored.{prefix}{table} ADD {column} DOUBLE"
+        for prefix in ("", "rt_")
+        for table, columns in (
+            ("marginal_offers", "by_reserves by_ramp_in by_ramp_out by_start_or_stop by_storage by_energy_limit"),
+            ("marginal_offers", "by_ghg by_held"),
+            ("fast_start_prices", "startup_part min_gen_part"),
+        )
+        for column in columns.split()
+    ),
 ]
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 COMPONENTS = ("energy", "congestion", "loss", "ghg")
+CAUSES = ("reserves", "ramp_in", "ramp_out", "start_or_stop", "storage", "energy_limit", "ghg", "held")
 
 # A column's name has the same type in every table. Any that is not listed here is a DOUBLE.
 _NAMES_BY_TYPE = {
@@ -58,8 +59,8 @@ _SHOWN = {
     "settlements": "hour name kind participant mwh energy congestion loss ghg total",
     "hourly_totals": """hour demand_mw losses_mw unserved_mw surplus_mw congestion_rent residual_loss transfer_revenue
         ghg_residual reserve_cost surplus_charge""",
-    "marginal_offers": "hour name kind location mw price",
-    "fast_start_prices": "hour resource adjusted_price up_to_mw committed",
+    "marginal_offers": "hour name kind location mw price " + " ".join(f"by_{cause}" for cause in CAUSES),
+    "fast_start_prices": "hour resource adjusted_price up_to_mw committed startup_part min_gen_part",
     "skipped_contingencies": "hour contingency reason",
     "dead_buses": "hour bus priced_as",
     "dc_line_flows": "hour dc_line mw",

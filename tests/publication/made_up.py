@@ -12,6 +12,7 @@ from inputs.periods import Periods
 from inputs.settings import PRESETS, Settings
 from market.results import PricedDay, ShiftFactors
 from publication.publish import Provenance, publish
+from publication.store.schema import CAUSES
 from quality.verdict import Check, Verdict, digest
 
 DAY = date(2026, 7, 15)
@@ -42,8 +43,10 @@ _ROWS = {
     "bus_balances": {"bus": "007", "losses_mw": 0.0, "unserved_mw": 0.0, "surplus_mw": 0.0, "priced_as": "2"},
     "dc_line_flows": {"dc_line": "1_2_dc", "mw": 10.0},
     "storage_levels": {"resource": "Unit A", "stored_mwh": 20.0, "may_charge": True, "may_discharge": True},
-    "marginal_offers": {"name": "Unit A", "kind": "resource", "location": "Unit A", "mw": 80.0, "price": 30.0},
-    "fast_start_prices": {"resource": "Unit A", "adjusted_price": 45.0, "up_to_mw": 100.0, "committed": True},
+    "marginal_offers": {"name": "Unit A", "kind": "resource", "location": "Unit A", "mw": 80.0, "price": 30.0}
+    | {f"by_{cause}": 0.0 for cause in CAUSES},
+    "fast_start_prices": {"resource": "Unit A", "adjusted_price": 45.0, "up_to_mw": 100.0, "committed": True}
+    | {"startup_part": 5.0, "min_gen_part": 10.0},
     "skipped_contingencies": {"contingency": "2_3_1", "reason": "It would island bus 3."},
 }
 
