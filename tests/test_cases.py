@@ -4,6 +4,7 @@ import csv
 
 import pytest
 
+from tests.publication.explained import assert_explained
 from tests.support import CASES, copy_case, last_day, publish_folder, publish_real_time_folder, query
 
 
@@ -19,6 +20,7 @@ def test_a_case_passes_every_check_and_publishes_the_expected_values(tmp_path, c
     for row in csv.DictReader((CASES / case / "expected.csv").read_text().splitlines()):
         [(found,)] = query(tmp_path, row["query"])
         assert float(found) == pytest.approx(float(row["value"]), abs=float(row["tolerance"])), row["query"]
+    assert_explained(tmp_path, case)
 
 
 @pytest.mark.parametrize("case", cases_with("refused.txt"))

@@ -45,6 +45,9 @@ def test_the_audit_finds_nothing_and_the_order_of_rows_changes_nothing(tmp_path,
     congestion = priced.prices.astype({"location": str}).set_index(["hour", "location"])["congestion"]
     np.testing.assert_allclose(rebuilt.reindex(congestion.index, fill_value=0), congestion, atol=1e-6)
 
+    offers = priced.marginal_offers.query("kind != 'bid'").merge(priced.prices.astype({"location": str}))
+    np.testing.assert_allclose(offers["price"] + offers.filter(like="by_").sum(axis=1), offers["lmp"], atol=1e-4)
+
     shuffle_rows(tmp_path, seed)
     assert digest(price_folder(tmp_path)[2]) == digest(priced)
 
