@@ -14,7 +14,7 @@ COMMANDS = {
     "demo": "[--rules {miso,nyiso,caiso}] [DIR]",
     "diff": "--day D [--revision N] [--against N] [--against-day D] [--held] DIR",
     "explain": "--day D --hour H --location L [--revision N] [--json] [--held] DIR",
-    "export": "--day D --format {miso,nyiso,caiso,pjm,csv,parquet} --out FILE [--revision N] DIR",
+    "export": "--day D --format {miso,nyiso,caiso,pjm,csv,parquet,gridstatus} --out FILE [--revision N] DIR",
     "import case": "--day D [--to D] FILE DIR",
     "import rts-gmlc": "[--day D] [--to D] SOURCE DIR",
     "init": "DIR",

@@ -25,7 +25,7 @@ from orchestration.cli.arguments import (
 )
 from quality.posted.isos import CLOCKS
 
-_FORMATS = [*CLOCKS, "gridstatus", "csv", "parquet"]
+_FORMATS = [*CLOCKS, "csv", "parquet", "gridstatus"]
 
 
 @command(
