@@ -18,8 +18,8 @@ from publication.store.schema import TABLES
 FIRST = date.fromisoformat(FIRST_DAY)
 
 
-def fill_a_year(root: Path) -> None:
-    """Copy the first day to the 364 before it, with every number changed so that nothing compresses better."""
+def fill_days(root: Path, count: int = 364) -> None:
+    """Copy the first day to so many before it, with every number changed so that nothing compresses better."""
     with duckdb.connect(root / "published" / "prices.duckdb") as db:
         for table in TABLES:
             changed = [
@@ -28,17 +28,18 @@ def fill_a_year(root: Path) -> None:
             changed += ["interval_start - to_days(back::INTEGER) AS interval_start"] * (table.name == "hours")
             changed += ["operating_day - back::INTEGER AS operating_day"]
             db.execute(f"CREATE OR REPLACE TEMP TABLE one_day AS FROM stored.{table.name}")
-            for first in range(1, 365, 14):
+            for first in range(1, count + 1, 14):
                 copies = f"SELECT * EXCLUDE (back, place) REPLACE ({', '.join(changed)})"
-                days = f"(SELECT *, rowid AS place FROM one_day), range({first}, {first + 14}) AS days(back)"
+                end = min(first + 14, count + 1)
+                days = f"(SELECT *, rowid AS place FROM one_day), range({first}, {end}) AS days(back)"
                 db.execute(f"INSERT INTO stored.{table.name} {copies} FROM {days} ORDER BY back, place")
-    for back in range(1, 365):
+    for back in range(1, count + 1):
         shutil.copytree(root / "days" / FIRST_DAY, root / "days" / str(FIRST - timedelta(back)))
 
 
 def year(root: Path) -> None:
     measure(DAYAHEAD, "run", root, "--day", FIRST)
-    fill_a_year(root)
+    fill_days(root)
     database = root / "published" / "prices.duckdb"
     for offset in 1, 2, 3:
         measure(DAYAHEAD, "run", root, "--day", FIRST + timedelta(offset))

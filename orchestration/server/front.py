@@ -6,11 +6,9 @@ Dagster has no public way to add a page. A review page is made when it is asked 
 import select
 import socket
 from contextlib import suppress
-from datetime import date
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from assets.places import held_root
 from inputs.errors import Fault, InputError
 from publication.errors import StoreError
 
@@ -33,7 +31,7 @@ class _Request(BaseHTTPRequestHandler):
 
     def do_GET(self) -> None:
         with suppress(ConnectionError):  # the browser has left, or the webserver is starting again
-            if self.path.startswith("/review/"):
+            if self.path.partition("?")[0].split("/")[1:2] == ["review"]:
                 self._review()
             else:
                 self._pass_on()
@@ -41,19 +39,15 @@ class _Request(BaseHTTPRequestHandler):
     do_POST = do_HEAD = do_OPTIONS = do_GET
 
     def _review(self) -> None:
-        from publication.display.report import real_time_page, report_page
+        from orchestration.server.pages import page_at
 
-        root, (name, _, query) = self.server.root, self.path.removeprefix("/review/").partition("?")
         try:
-            day = date.fromisoformat(name)
-            real_time = "real-time" in query
-            held = held_root(root, day, real_time)
-            page = real_time_page if real_time else report_page
-            status, kind, text = 200, "html", page(root, day, held if "held" in query and held.is_dir() else None)
-        except (ValueError, InputError, StoreError) as error:
-            status, kind, text = 404, "plain", str(error)
+            status, kind, text = 200, "html", page_at(self.server.root, self.path)
+        except (ValueError, OverflowError, InputError, StoreError) as error:
+            status, kind, text = 404, "plain", f"{error}\nAll days are listed at /review/."
         self.send_response_only(status)
         self.send_header("Content-Type", f"text/{kind}; charset=utf-8")
+        self.send_header("X-Content-Type-Options", "nosniff")
         self.end_headers()
         self.wfile.write(text.encode())
 

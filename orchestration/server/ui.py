@@ -47,7 +47,8 @@ def serve(root: Path, front: Front) -> NoReturn:
         web = start("web", "dagster-webserver", *host, front.dagster_port, "--workspace", workspace)
         web.wait_for_port(front.dagster_port)
         threading.Thread(target=front.serve_forever, daemon=True).start()
-        print(f"Dagster is at http://127.0.0.1:{front.server_port}, with the schedule on.", flush=True)
+        print(f"Dagster is at http://127.0.0.1:{front.server_port}, with the schedule on.")
+        print(f"The review pages are at http://127.0.0.1:{front.server_port}/review/", flush=True)
         while True:
             time.sleep(_LOOK_EVERY_S)
             try:

@@ -1,27 +1,27 @@
-"""Writing the review page of a published or held day."""
+"""The review page of a published or held day."""
 
+import shlex
 from datetime import date, timedelta
 from pathlib import Path
 
-from publication.display.out_file import whole
+from publication.pages.network import network_tables
 from publication.read import changed_files, day_tables, publications, published_days
+from quality.report.blocks import Section
 from quality.report.day import COMPARED_VIEWS, REVIEWED_VIEWS, ReviewedDay
-from quality.report.page import render, render_sections
+from quality.report.explorer import explorer
+from quality.report.page import Links, day_sections, render_day
 from quality.report.sections import two_markets
 from quality.report.sections.changes import since_day_before, since_revision_before
 
-
-def write_report(
-    root: Path, day: date, out: Path, held: Path | None = None, revision: int | None = None, real_time: bool = False
-) -> None:
-    page = (real_time_page if real_time else report_page)(root, day, held, revision)
-    with whole(root, out) as target:
-        target.write_text(page, encoding="utf-8")
+# With 288 intervals, the map of more than about 2,000 locations would not fit a page.
+_MOST_REAL_TIME_PRICES = 600_000
 
 
-def report_page(root: Path, day: date, held: Path | None = None, revision: int | None = None) -> str:
+def report_page(
+    root: Path, day: date, held: Path | None = None, revision: int | None = None, links: Links | None = None
+) -> str:
     """The page of a revision, by default the latest, or of the results in the folder `held` against the latest."""
-    reviewed = ReviewedDay(day_tables(held or root, day, revision, REVIEWED_VIEWS))
+    reviewed = _reviewed(held or root, day, revision, REVIEWED_VIEWS)
     published = published_days(root)
 
     def compared(other: date, number: int | None = None) -> ReviewedDay | None:
@@ -32,16 +32,38 @@ def report_page(root: Path, day: date, held: Path | None = None, revision: int |
     files = changed_files(_hashes(revision_before), _hashes(reviewed)) if revision_before else {}
     day_before = compared(day - timedelta(days=1))
     changes = [since_day_before(reviewed, day_before), since_revision_before(reviewed, revision_before, files)]
-    return render(reviewed, changes, held=held is not None)
+    sections = [_explorer(reviewed, held), *day_sections(reviewed), *changes]
+    return render_day(reviewed, sections, links or {}, held=held is not None)
 
 
-def real_time_page(root: Path, day: date, held: Path | None = None, revision: int | None = None) -> str:
+def real_time_page(
+    root: Path, day: date, held: Path | None = None, revision: int | None = None, links: Links | None = None
+) -> str:
     """The real-time day beside the day-ahead revision that it is settled against."""
-    reviewed = ReviewedDay(day_tables(held or root, day, revision, two_markets.REAL_TIME_VIEWS, real_time=True))
+    reviewed = _reviewed(held or root, day, revision, two_markets.REAL_TIME_VIEWS, real_time=True)
     against = int(reviewed.record["day_ahead_revision"])
     day_ahead = ReviewedDay(day_tables(root, day, against, two_markets.DAY_AHEAD_VIEWS))
     sections = two_markets.sections(reviewed, day_ahead, publications(root, day)[0].revision)
-    return render_sections(reviewed, sections, held=held is not None)
+    if len(reviewed.views["prices"]) <= _MOST_REAL_TIME_PRICES:
+        sections.insert(1, _explorer(reviewed, held))
+    return render_day(reviewed, sections, links or {}, held=held is not None)
+
+
+def _reviewed(
+    results: Path, day: date, revision: int | None, names: tuple[str, ...], real_time: bool = False
+) -> ReviewedDay:
+    views = day_tables(results, day, revision, names, real_time)
+    views |= network_tables(results, day, int(views["publications"]["revision"].iloc[0]), real_time)
+    return ReviewedDay(
+        views | {"first_publication": day_tables(results, day, 1, ["publications"], real_time)["publications"]}
+    )
+
+
+def _explorer(day: ReviewedDay, held: Path | None) -> Section:
+    """The command names no folder, since the page may be passed on."""
+    which = ["--held"] if held else ["--revision", str(day.record["revision"])]
+    market = ["--market", "real-time"] if day.is_real_time else []
+    return explorer(day, shlex.join(["dayahead", "explain", "DIR", "--day", day.day, *market, *which]))
 
 
 def _hashes(day: ReviewedDay) -> dict[str, str]:

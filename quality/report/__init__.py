@@ -1,1 +1,1 @@
-"""The review page: one self-contained HTML file about one revision of a day."""
+"""The review pages: one self-contained HTML file about one revision of a day, or about a period."""

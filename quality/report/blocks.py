@@ -1,9 +1,10 @@
 """What a page is made of. Every text here is plain: the template escapes it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import isfinite
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
+from urllib.parse import urlencode
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,18 @@ class Table:
     rows: list[tuple[str, ...]]
     note: str = ""
     wide: bool = False
+    links: tuple[str, ...] = ()  # where the first cell of each row leads, if anywhere
+
+
+@dataclass(frozen=True)
+class Widget:
+    """A block that the macro of its kind in static/blocks.html lays out."""
+
+    kind: Literal["explorer", "finder", "calendar", "tiles"]
+    data: Any
+
+
+Block = Chart | Table | Widget
 
 
 @dataclass(frozen=True)
@@ -43,18 +56,29 @@ class Section:
     anchor: str
     title: str
     lead: str
-    blocks: tuple[Chart | Table, ...] = ()
+    blocks: tuple[Block, ...] = ()
 
 
 def table(
-    title: str, columns: Mapping[str, tuple[pd.Series | pd.Index, str]], note: str = "", *, wide: bool = False
+    title: str,
+    columns: Mapping[str, tuple[pd.Series | pd.Index, str]],
+    note: str = "",
+    *,
+    wide: bool = False,
+    links: Iterable[str] = (),
 ) -> Table:
     """Columns by heading, each with its format. Rows past MOST_ROWS are left out, so put what matters first."""
     cells = [[shown(value, form) for value in values.to_numpy()[:MOST_ROWS]] for values, form in columns.values()]
     count = len(next(iter(columns.values()))[0])
     cut = f"The first {MOST_ROWS} of {count:,}." if count > MOST_ROWS else ""
     is_number = [form != TEXT for _, form in columns.values()]
-    return Table(title, list(columns), is_number, list(zip(*cells, strict=True)), f"{note} {cut}".strip(), wide)
+    rows = list(zip(*cells, strict=True))
+    return Table(title, list(columns), is_number, rows, f"{note} {cut}".strip(), wide, tuple(links))
+
+
+def explanation(location: str, period: int | None = None) -> str:
+    """The link within a day's page that shows a location, and explains its price in this period."""
+    return "#" + urlencode({"location": location} | ({"period": str(period)} if period else {}))
 
 
 def peaks(grid: pd.DataFrame, count: int) -> tuple[np.ndarray, np.ndarray]:

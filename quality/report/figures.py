@@ -9,15 +9,13 @@ import numpy as np
 import pandas as pd
 
 from quality.report.blocks import Figure
+from quality.report.scales import Scale
 
 COLOURS = ("#4269d0", "#efb118", "#ff725c", "#6cc5b0", "#3ca951", "#ff8ab7", "#a463f2", "#97bbf5", "#9c6b4e", "#17707d")
 INK = "#1c2430"
-RISING = ("#fffbe6", "#fdd27a", "#f58b45", "#cf3f3a", "#6d1041")
-AROUND_ZERO = ("#1d4f91", "#7fb2dc", "#f7f7f7", "#f2a071", "#a5172a")
 
 _LONGEST_LABEL = 44
 _ROW_PX = 16
-_MOST_ROW_LABELS = 36
 
 Trace = dict[str, Any]
 
@@ -51,6 +49,21 @@ def by_hour(traces: list[Trace], unit: str) -> Figure:
     return {"data": traces, "layout": layout}
 
 
+def over_time(traces: list[Trace], unit: str) -> Figure:
+    """Of traces whose `x` holds dates, or dates with a time."""
+    figure = by_hour(traces, unit)
+    return figure | {"layout": figure["layout"] | {"xaxis": time_axis(traces[0]["x"]), "barmode": "overlay"}}
+
+
+def time_axis(times: Sequence[str]) -> dict[str, Any]:
+    axis = {"type": "date", "showgrid": False, "automargin": True, "tickangle": 0, "hoverformat": "%a %Y-%m-%d %H:%M"}
+    if any(" " in time for time in times):
+        return axis
+    # Plotly would mark the hours between a few days.
+    days = {"tickvals": list(times)} if len(times) < 6 else {}
+    return axis | days | {"tickformat": "%-d %b", "hoverformat": "%a %Y-%m-%d"}
+
+
 def through_the_day(steps: Iterable[tuple[object, pd.Series, float]], unit: str) -> Figure:
     """Lines on one clock. Each has its name, its values by period, and the hours that a period lasts."""
     traces = []
@@ -64,20 +77,18 @@ def through_the_day(steps: Iterable[tuple[object, pd.Series, float]], unit: str)
 
 
 def heat_map(
-    values: np.ndarray, rows: Sequence[str], cells: np.ndarray, colours: Sequence[str], span: tuple[float, float]
+    values: np.ndarray, rows: Sequence[str], cells: np.ndarray, colours: Scale, most_labels: int = 36
 ) -> Figure:
     """[row x hour] in $/MWh, first row on top. `cells` names what each cell stands for. Texts come from `label`."""
-    ticks = np.unique(np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROW_LABELS)).round().astype(int)).tolist()
+    ticks = np.unique(np.linspace(0, len(rows) - 1, min(len(rows), most_labels)).round().astype(int)).tolist()
     trace = {
         "type": "heatmap",
         "x": list(range(1, values.shape[1] + 1)),
-        "z": [_numbers(row) for row in values],
+        "z": [numbers(row) for row in values],
         "text": cells.tolist(),
         "hovertemplate": "%{text}<br>hour %{x}: %{z:,.2f} $/MWh<extra></extra>",
         "hoverongaps": False,
-        "colorscale": [[step / (len(colours) - 1), colour] for step, colour in enumerate(colours)],
-        "zmin": span[0],
-        "zmax": span[1],
+        **colours,
         "colorbar": {"title": {"text": "$/MWh"}, "thickness": 12, "outlinewidth": 0},
     }
     names = {"tickvals": ticks, "ticktext": [rows[tick] for tick in ticks], "ticks": "outside"}
@@ -89,8 +100,8 @@ def heat_map(
 
 
 def _trace(name: object, by_hour: pd.Series) -> Trace:
-    return {"name": label(name), "x0": 1, "dx": 1, "y": _numbers(by_hour.to_numpy(float))}
+    return {"name": label(name), "x0": 1, "dx": 1, "y": numbers(by_hour.to_numpy(float))}
 
 
-def _numbers(values: np.ndarray) -> list[float | None]:
+def numbers(values: np.ndarray) -> list[float | None]:
     return [value if isfinite(value) else None for value in (values.round(2) + 0.0).tolist()]

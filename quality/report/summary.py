@@ -13,13 +13,22 @@ def verdict(day: ReviewedDay, held: bool) -> tuple[str, str]:
     errors = sum(check["severity"] == "error" for check in failed)
     if held:
         return "held", f"Held by {counted(errors, 'failed check')}"
+    was_on_time = bool(day.views["first_publication"]["on_time"].all())
+    state = state_of(errors, len(failed), was_on_time, bool(day.record["on_time"]))
     if errors:
-        return "released", f"Released in spite of {counted(errors, 'failed check')}"
-    if len(failed):
-        return "warned", f"Published with {counted(len(failed), 'warning')}"
+        return state, f"Released{'' if was_on_time else ' late,'} in spite of {counted(errors, 'failed check')}"
+    how = "Published" if day.record["on_time"] else "Corrected after the deadline" if was_on_time else "Published late"
+    if failed:
+        return state, f"{how} with {counted(len(failed), 'warning')}"
     if idle:
-        return "passed", f"Published: {counted(len(checks(day, 'passed')), 'check')} passed, and {idle} not run"
-    return "passed", "Published, and every check passed"
+        return state, f"{how}: {counted(len(checks(day, 'passed')), 'check')} passed, and {idle} not run"
+    return state, f"{how}, and every check passed"
+
+
+def state_of(errors: int, warnings: int, first_on_time: bool, on_time: bool) -> str:
+    """The worst that is true of a published revision. Only "passed" is green."""
+    worst_first = {"released": errors, "late": not first_on_time, "warned": warnings, "corrected": not on_time}
+    return next((state for state, applies in worst_first.items() if applies), "passed")
 
 
 def checks(day: ReviewedDay, result: str) -> list[dict]:

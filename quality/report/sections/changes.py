@@ -6,7 +6,20 @@ import pandas as pd
 
 from inputs.spelling import listed
 from quality.report import figures
-from quality.report.blocks import CHANGE, HALF_CENT, PRICE, TEXT, WHOLE, Chart, Section, Table, counted, peaks, table
+from quality.report.blocks import (
+    CHANGE,
+    HALF_CENT,
+    PRICE,
+    TEXT,
+    WHOLE,
+    Chart,
+    Section,
+    Table,
+    counted,
+    explanation,
+    peaks,
+    table,
+)
 from quality.report.day import ReviewedDay
 
 _MOVERS = 10
@@ -89,7 +102,8 @@ def _movers(lmp: pd.DataFrame, earlier: pd.DataFrame) -> list[Table]:
     rows, hours = peaks(size.where(size >= HALF_CENT), _MOVERS)
     then, now = (pd.Series(grid.to_numpy()[rows, hours]) for grid in (earlier, lmp))
     columns = {"Location": (lmp.index[rows], TEXT), "Hour": (pd.Index(hours + 1), WHOLE)} | _change(then, now)
-    return [table("Largest moves, $/MWh", columns)] if len(rows) else []
+    links = map(explanation, lmp.index[rows], hours + 1)
+    return [table("Largest moves, $/MWh", columns, links=links)] if len(rows) else []
 
 
 def _constraint_changes(day: ReviewedDay, before: ReviewedDay) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from quality.report import figures
+from quality.report import figures, scales
 from quality.report.blocks import HOURS, MW, PRICE, TEXT, Chart, Section, counted, table
 from quality.report.day import ReviewedDay
 
@@ -40,7 +40,7 @@ def _shadow_prices(day: ReviewedDay, ranked: pd.Index) -> Chart:
     cells = np.broadcast_to(np.array(rows)[:, None], values.shape)
     span = (0.0, float(values[np.isfinite(values)].max(initial=1.0)))
     cut = f"The {len(rows)} with the largest sums." if len(ranked) > len(rows) else ""
-    figure = figures.heat_map(values, rows, cells, figures.RISING[1:], span)
+    figure = figures.heat_map(values, rows, cells, scales.scale(scales.RISING[1:], *span))
     if day.is_real_time:
         figure["layout"]["xaxis"] = {"title": {"text": "Interval"}, "dtick": 24, "showgrid": False, "automargin": True}
         figure["data"][0]["hovertemplate"] = figure["data"][0]["hovertemplate"].replace("hour", "interval")

@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from quality.report import figures
-from quality.report.blocks import PRICE, TEXT, WHOLE, Chart, Figure, Section, Table, counted, peaks, table
+from quality.report import figures, scales
+from quality.report.blocks import PRICE, TEXT, WHOLE, Chart, Figure, Section, Table, counted, explanation, peaks, table
 from quality.report.day import ReviewedDay
 
 MOST_BANDS = 190  # three pixels each
 
 _EXTREMES = 8
-_CLIPPED_PERCENT = 1
 
 
 def locations(day: ReviewedDay) -> Section:
@@ -24,8 +23,8 @@ def locations(day: ReviewedDay) -> Section:
             f"Each stands for up to {-(-count // MOST_BANDS):,} locations, and a cell shows the one that is furthest "
             "from that hour's median, so no spike is averaged away. "
         )
-    note += f"The colours stop short of the highest and lowest {_CLIPPED_PERCENT}% of the cells."
-    lead = f"{counted(count, 'location')} in {day.length_h.sum():g} hours. dayahead explain takes any one price apart."
+    note += f"The colours stop short of the highest and lowest {scales.CLIPPED_PERCENT}% of the cells."
+    lead = f"{counted(count, 'location')} in {day.length_h.sum():g} hours. Click a price to have it explained."
     chart = Chart("Location by hour", maps, note, wide=True)
     extremes = _extremes(day, "Highest", 1), _extremes(day, "Lowest", -1)
     return Section("locations", "All locations", lead, (chart, *extremes))
@@ -41,17 +40,14 @@ def _bands(grid: pd.DataFrame, daily_mean: pd.Series) -> tuple[np.ndarray, np.nd
 
 
 def _heat_map(day: ReviewedDay, part: str) -> Figure:
-    grid, around_zero = day.prices[part], part != "lmp"
+    grid = day.prices[part]
     picked, first = _bands(grid, day.daily_mean(grid))
     values = np.take_along_axis(grid.to_numpy(), picked, axis=0)
     names = np.vectorize(figures.label, otypes=[object])(grid.index.to_numpy()[picked])
-    known = values[np.isfinite(values)]
-    low, high = np.percentile(known, [_CLIPPED_PERCENT, 100 - _CLIPPED_PERCENT]) if known.size else (0, 0)
-    reach = float(max(-low, high, 0.5))
-    # At least a dollar wide, or rounding errors would fill the scale.
-    span = (-reach, reach) if around_zero else (float(low), float(max(high, low + 1)))
-    rows = [figures.label(name) for name in grid.index[first]]
-    return figures.heat_map(values, rows, names, figures.AROUND_ZERO if around_zero else figures.RISING, span)
+    colours = scales.price_scale(values) if part == "lmp" else scales.component_scale(values)
+    figure = figures.heat_map(values, [figures.label(name) for name in grid.index[first]], names, colours)
+    figure["data"][0]["customdata"] = picked.tolist()  # the location that a click explains
+    return figure
 
 
 def _extremes(day: ReviewedDay, word: str, sign: int) -> Table:
@@ -62,4 +58,4 @@ def _extremes(day: ReviewedDay, word: str, sign: int) -> Table:
         "Hour": (pd.Index(hours + 1), WHOLE),
         **{label: (pd.Index(day.prices[part].to_numpy()[rows, hours]), PRICE) for part, label in parts.items()},
     }
-    return table(f"{word} prices, $/MWh", columns)
+    return table(f"{word} prices, $/MWh", columns, links=map(explanation, day.prices["lmp"].index[rows], hours + 1))

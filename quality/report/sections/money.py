@@ -24,11 +24,19 @@ TOTALS = {
     "ghg_residual": "GHG residual",
     "reserve_cost": "Cost of reserves",
 }
+# The settlements' `mwh` of these kinds is not energy that is put in or taken out, so each has a column of its own.
+NOT_ENERGY = {"bilateral": "Bilateral MWh", "reserve": "Reserve MW-h", "ghg": "Attributed MWh"}
+
+
+def energy_mwh(settlements: pd.DataFrame) -> pd.Series:
+    return settlements["mwh"].mask(settlements["kind"].isin(NOT_ENERGY), 0.0)
 
 
 def money(day: ReviewedDay) -> Section:
     rows = day.views["settlements"]
-    amounts = rows[["mwh", *day.components, "total"]]
+    apart = {label: rows["mwh"].where(rows["kind"] == kind) for kind, label in NOT_ENERGY.items()}
+    apart = {label: quantity for label, quantity in apart.items() if quantity.notna().any()}
+    amounts = rows[[*day.components, "total"]].assign(mwh=energy_mwh(rows), **apart)
     by_kind = amounts.groupby(rows["kind"]).sum()
     by_kind = by_kind.loc[pd.Index(list(KINDS)).intersection(by_kind.index, sort=False)].rename(KINDS)
     by_kind.loc["All"] = amounts.sum()
@@ -45,7 +53,8 @@ def money(day: ReviewedDay) -> Section:
         by_participant = amounts.groupby(named.replace("", "(none named)")).sum()
         largest_first = by_participant.sort_values("total", key=abs, ascending=False, kind="stable")
         blocks.append(_amounts(day, "Settlement by participant, $", "Participant", largest_first))
-    return Section("money", "Money", "A positive amount is paid to the participant.", tuple(blocks))
+    lead = "A positive amount is paid to the participant. MWh is the energy put in, less that taken out."
+    return Section("money", "Money", lead, tuple(blocks))
 
 
 def _make_whole(day: ReviewedDay) -> list[Table]:
@@ -64,6 +73,7 @@ def _amounts(day: ReviewedDay, title: str, heading: str, sums: pd.DataFrame) -> 
     columns = {
         heading: (sums.index, TEXT),
         "MWh": (sums["mwh"], WHOLE),
+        **{label: (sums[label], WHOLE) for label in NOT_ENERGY.values() if label in sums},
         **{label: (sums[part], PRICE) for part, label in day.components.items()},
         "Total": (sums["total"], PRICE),
     }

@@ -7,10 +7,11 @@ from quality.report import figures
 from quality.report.blocks import CHANGE, MW, PRICE, TEXT, WHOLE, Chart, Section, Table, counted, table
 from quality.report.day import COMPARED_VIEWS, ReviewedDay
 from quality.report.sections.constraints import constraints
-from quality.report.sections.money import KINDS, TOTALS
+from quality.report.sections.money import KINDS, TOTALS, energy_mwh
 
 DAY_AHEAD_VIEWS = (*COMPARED_VIEWS, "schedules", "settlements")
 REAL_TIME_VIEWS = (*DAY_AHEAD_VIEWS, "checks", "rt_quarter_prices", "rt_settlements", "rt_hourly_totals")
+REAL_TIME_VIEWS += ("marginal_offers", "fast_start_prices")  # for its explanations
 
 _MOST_DRAWN = 40
 _ALL_BUSES = "Mean of all buses"
@@ -112,7 +113,8 @@ def _commitments(real_time: ReviewedDay, day_ahead: ReviewedDay) -> list[Table]:
 
 
 def _money(real_time: ReviewedDay, day_ahead: ReviewedDay) -> Section:
-    ledgers = day_ahead.views["settlements"], real_time.views["rt_settlements"]
+    ledgers = [day_ahead.views["settlements"], real_time.views["rt_settlements"]]
+    ledgers = [rows.assign(mwh=energy_mwh(rows)) for rows in ledgers]
 
     def both(title: str, heading: str, keys: list[pd.Series]) -> Table:
         first, second = (rows[["mwh", "total"]].groupby(key).sum() for rows, key in zip(ledgers, keys, strict=True))
@@ -137,6 +139,7 @@ def _money(real_time: ReviewedDay, day_ahead: ReviewedDay) -> Section:
         table("Market totals, $", columns),
     )
     lead = "Real time settles what differs from day-ahead. A positive amount is paid to the participant."
+    lead += " MWh is the energy put in, less that taken out, so it leaves out reserves and bilateral transactions."
     return Section("money", "Money", f"{lead} What names no participant stands under its own name.", blocks)
 
 

@@ -1,5 +1,3 @@
-import json
-import re
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -10,54 +8,30 @@ import pytest
 
 from assets.places import held_root
 from orchestration.cli import main
-from publication.display.report import write_report
 from publication.store import database_path
+from quality.report import scales
 from quality.report.sections.locations import MOST_BANDS
 from quality.verdict import Check
 from tests.publication.made_up import DAY, LOCATIONS, PASSED, made_up_day, publish_day, write_settings
+from tests.quality.report.reading import (
+    HOSTILE,
+    assert_no_markup_got_in,
+    cells,
+    charts,
+    opened,
+    page_text,
+    search,
+    section,
+)
 
 WARNING = Check("dead_buses", "warning", False, "Bus 007 is dead.")
 ERROR = Check("power_balance", "error", False, "Hour 3 is 5 MW short.")
-HOSTILE = ["<script>window.hacked=1</script>", "</script><img src=x onerror=hacked=1>", "=1+1", "<a href='//x'>a</a>"]
-
-
-def page_text(root, day=DAY, **options):
-    write_report(root, day, root / "page.html", **options)
-    return (root / "page.html").read_text(encoding="utf-8")
-
-
-def section(text, anchor):
-    return re.search(rf'<section id="{anchor}">(.*?)</section>', text, re.DOTALL)[1]
-
-
-def cells(html):
-    return [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall(r"<tr>(.*?)</tr>", html)]
-
-
-def charts(html):
-    return [json.loads(text) for text in re.findall(r'<script type="application/json">(.*?)</script>', html)]
 
 
 def with_prices(priced, where, **values):
     prices = priced.prices.copy()
     prices.loc[prices.eval(where), list(values)] = list(values.values())
     return replace(priced, prices=prices)
-
-
-def opened(browser_page, path):
-    """Open a page, and return a list that gathers its errors and whatever else it asks for."""
-    trouble = []
-    browser_page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    browser_page.on("pageerror", lambda error: trouble.append(str(error)))
-    browser_page.on(
-        "request",
-        lambda request: request.url.startswith((path.as_uri(), "data:", "blob:")) or trouble.append(request.url),
-    )
-    browser_page.goto(path.as_uri())
-    browser_page.wait_for_function(
-        "() => [...document.querySelectorAll('.plot')].every(p => p.querySelector('.xtick'))"
-    )
-    return trouble
 
 
 @pytest.mark.parametrize(
@@ -73,6 +47,34 @@ def test_the_page_opens_with_the_verdict_and_the_failed_checks(tmp_path, failed,
     top = page_text(tmp_path).partition("<body>")[2].partition("<details>")[0]
     assert f"<strong>{verdict}</strong>" in top
     assert [row[-1] for row in cells(top)] == [check.detail for check in reversed(failed)]
+
+
+def test_a_late_day_is_not_green_and_a_later_correction_is_not_a_late_day(tmp_path):
+    publish_day(tmp_path / "late", *made_up_day(), late=True)
+    assert 'class="late"><strong>Published late, and every check passed<' in page_text(tmp_path / "late")
+    publish_day(tmp_path, *made_up_day())
+    assert 'id="verdict" class="passed"' in page_text(tmp_path)
+    publish_day(tmp_path, *made_up_day(seed=1), late=True)
+    assert 'class="corrected"><strong>Corrected after the deadline, and' in page_text(tmp_path)
+
+
+def test_reserves_and_attributions_are_not_counted_as_energy(tmp_path):
+    inputs, priced = made_up_day()
+    unpaid = priced.settlements.assign(energy=0.0, congestion=0.0, loss=0.0, total=0.0)
+    rows = [priced.settlements, unpaid.assign(kind="reserve", mwh=9.0), unpaid.assign(kind="ghg", mwh=7.0)]
+    publish_day(tmp_path, inputs, replace(priced, settlements=pd.concat(rows)))
+    quantities = {row[0]: row[1:4] for row in cells(section(page_text(tmp_path), "money")) if row}
+    assert quantities["All"] == quantities["Acme"] == ["1,920", "216", "168"]
+    assert quantities["Reserve awards"] == ["0", "216", "0"]
+
+
+def test_the_scale_diverges_at_zero_even_for_one_negative_price():
+    prices = np.linspace(20, 60, 1000)
+    assert [colour for _, colour in scales.price_scale(prices)["colorscale"]] == list(scales.RISING)
+    prices[0] = -15
+    scale = scales.price_scale(prices)
+    at = {colour: scale["zmin"] + share * (scale["zmax"] - scale["zmin"]) for share, colour in scale["colorscale"]}
+    assert [at[scales.BELOW_ZERO[0]], at[scales.BELOW_ZERO[-1]], at[scales.RISING[0]]] == pytest.approx([-15, 0, 0])
 
 
 def test_charts_and_tables_show_the_published_figures(tmp_path):
@@ -92,7 +94,7 @@ def test_charts_and_tables_show_the_published_figures(tmp_path):
     assert dict(zip(heat_map["layout"]["yaxis"]["ticktext"], trace["z"], strict=True)) == by_location
 
     assert ["1_2_1", "", "24", "50.0", "0.0", "12.00", "288.00"] in cells(section(text, "constraints"))
-    assert ["Unit A", "Acme", "1,920.0", "80.0", "24", "55,728"] in cells(section(text, "supply"))
+    assert ["Unit A", "Acme", "Gas", "1,920.0", "80.0", "24", "55,728"] in cells(section(text, "supply"))
     assert ["Congestion rent", "14,400.00"] in cells(section(text, "money"))
     assert ["Acme", "1,920", "57,600.00", "-720.00", "-1,152.00", "0.00", "55,728.00"] in cells(section(text, "money"))
 
@@ -134,7 +136,7 @@ def test_energy_and_daily_means_follow_the_lengths_of_the_periods(tmp_path, daya
     assert "<dt>Mean bus price</dt><dd>20.00 " in text
     assert "6 locations in 9 hours" in text
     assert ["Hub", "hub", "20.00"] in [row[:3] for row in cells(section(text, "hubs"))]
-    assert ["Unit A", "Acme", "720.0", "80.0", "9", "55,728"] in cells(section(text, "supply"))
+    assert ["Unit A", "Acme", "Gas", "720.0", "80.0", "9", "55,728"] in cells(section(text, "supply"))
     assert ["spin", "9.0", "0.0", "3.00", "3.00"] in cells(section(text, "supply"))
     assert ["1_2_1", "", "9", "50.0", "0.0", "12.00", "108.00"] in cells(section(text, "constraints"))
     export = "export", tmp_path, "--day", DAY, "--format", "caiso", "--out", tmp_path / "out.csv"
@@ -194,13 +196,16 @@ def test_names_stay_text_and_nothing_is_fetched(tmp_path, browser_page):
         priced = replace(
             priced,
             binding_constraints=priced.binding_constraints.assign(constraint_name=name),
+            branch_flows=priced.branch_flows.assign(branch=name),
+            marginal_offers=priced.marginal_offers.assign(name=name),
             schedules=priced.schedules.assign(resource=name),
             settlements=priced.settlements.assign(name=name, participant=name),
         )
         inputs = replace(inputs, settings=replace(inputs.settings, name=name))
+        inputs = replace(inputs, resources=inputs.resources.assign(resource=name, fuel=name))
         publish_day(tmp_path, inputs, priced, checks=(replace(WARNING, detail=name),), reason=name)
     page_text(tmp_path)
-    trouble = opened(browser_page, tmp_path / "page.html")
+    trouble = opened(browser_page, (tmp_path / "page.html").as_uri())
 
     assert set(HOSTILE) <= set(browser_page.locator("#hubs .legendtext").all_text_contents())
     assert set(HOSTILE) <= set(browser_page.locator("#locations .ytick").all_text_contents())
@@ -211,8 +216,15 @@ def test_names_stay_text_and_nothing_is_fetched(tmp_path, browser_page):
     browser_page.select_option("#hubs select", label="Hub")
     drawn = browser_page.locator("#hubs .plot").last.evaluate("plot => plot.data.at(-1).y")
     assert drawn == priced.prices.query("location == 'Hub'")["lmp"].round(2).tolist()
-    assert browser_page.locator("img, main a:not(nav a)").count() == 0
-    assert browser_page.evaluate("() => window.hacked") is None
+
+    browser_page.locator("#hubs td a", has_text=name).click()
+    assert browser_page.locator("#place h3").text_content() == f"{name} hub"
+    search(browser_page, "<script>")
+    assert browser_page.locator("#place h3").text_content() == f"{HOSTILE[0]} hub"
+    assert browser_page.locator("#lines td a").text_content() == name
+    assert name in browser_page.locator("#explanation").text_content()
+    assert name in browser_page.locator("#supply .legendtext").all_text_contents()
+    assert_no_markup_got_in(browser_page)
     assert trouble == []
 
 
@@ -226,7 +238,7 @@ def test_a_large_market_stays_small_and_hides_no_spike(tmp_path, browser_page):
     schedules = priced.schedules.drop(columns=["resource", "mw"]).merge(units, how="cross")
     publish_day(tmp_path, inputs, replace(priced, schedules=schedules))
     text = page_text(tmp_path)
-    assert (tmp_path / "page.html").stat().st_size < 7_000_000
+    assert (tmp_path / "page.html").stat().st_size < 9_000_000
 
     [trace] = charts(section(text, "locations"))[0][0]["data"]
     assert len(trace["z"]) == MOST_BANDS
@@ -235,4 +247,4 @@ def test_a_large_market_stays_small_and_hides_no_spike(tmp_path, browser_page):
     ] == [("BUS 04321", 900, -800)]
     [[stack]] = charts(section(text, "supply"))
     assert sum(bar["y"][0] for bar in stack["data"] if bar["type"] == "bar") == units["mw"].sum()
-    assert opened(browser_page, tmp_path / "page.html") == []
+    assert opened(browser_page, (tmp_path / "page.html").as_uri()) == []

@@ -1,0 +1,1 @@
+"""The page of many days, whether this product priced them or an ISO posted them."""
