@@ -68,7 +68,7 @@ def main(folder: Path) -> None:
     large = priced(folder / "10000", "case10000_goc", 1)
     write("A day at 10,000 buses", folder / "day.html", large, "--day", FIRST_DAY)
     draw(folder / "day.html")
-    medium = priced(folder / "2000", "case2000_goc", MONTH_DAYS - 1, "--n-1", "--losses", "dc")
+    medium = priced(folder / "2000", "case2000_goc", MONTH_DAYS - 1, "--losses", "dc")
     first = date.fromisoformat(FIRST_DAY) - timedelta(MONTH_DAYS - 1)
     write("A month at 2,000 buses", folder / "month.html", medium, "--day", first, "--to", FIRST_DAY)
 

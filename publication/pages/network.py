@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from publication.explain.causes import marginal_offers
 from publication.lookup import THIS, find_revision
 from publication.store import reading
 
 MOST_SHIFT_FACTORS = 1_500_000  # which take about 4 MB of the page
 
 _AS_STORED = "locations", "branches", "branch_flows", "shift_factor_uses", "dead_buses", "ex_ante_prices"
+_OF_AN_OFFER = "hour name kind location mw price idle causes commitment_costs"
 # If there are too many, those of the constraints with the largest shadow prices.
 _VECTORS = f"""
     WITH worth AS (
@@ -34,5 +36,6 @@ def network_tables(root: Path, day: date, revision: int, real_time: bool = False
         members = f"SELECT DISTINCT location, bus FROM stored.weights WHERE {THIS} AND weight > 0 ORDER BY ALL"
         return tables | {
             "shift_factor_vectors": found.execute(_VECTORS, most=MOST_SHIFT_FACTORS).df(),
+            "explained_offers": pd.DataFrame(marginal_offers(found), columns=_OF_AN_OFFER.split()),
             "members": found.execute(members).df(),
         }

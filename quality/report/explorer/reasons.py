@@ -62,14 +62,10 @@ def _constraints(day: ReviewedDay) -> dict[str, Any]:
 
 
 def _offers(day: ReviewedDay) -> list[list[dict]]:
-    offers, fast = day.views["marginal_offers"], day.views["fast_start_prices"]
-    fast = fast[["hour", "resource", "committed"]].drop_duplicates(["hour", "resource"])
-    state = offers.merge(fast.rename(columns={"resource": "name"}).astype({"name": offers["name"].dtype}), how="left")
-    kind = state["committed"].map({True: "fast-start unit", False: "idle unit"}).where(state["kind"] == "resource")
-    rows = state.assign(
-        kind=kind.fillna(state["kind"]), location=day.prices["lmp"].index.get_indexer(state["location"])
-    )
-    return _by_period(day, rows.sort_values("price", ascending=False, kind="stable"), "name kind location mw price")
+    """The marginal offers, dearest first, each with what lies between it and the price where it sits."""
+    offers = day.views["explained_offers"].sort_values("price", ascending=False, kind="stable")
+    rows = offers.assign(location=day.prices["lmp"].index.get_indexer(offers["location"]))
+    return _by_period(day, rows, "name kind location mw price idle causes commitment_costs")
 
 
 def _by_period(day: ReviewedDay, rows: pd.DataFrame, columns: str) -> list[list[dict]]:

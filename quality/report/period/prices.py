@@ -47,7 +47,7 @@ def prices(period: ReviewedPeriod) -> Section:
     lmp = period.by_location("lmp")
     types = period.locations.set_index("location")["location_type"][lmp.index]
     if len(listed := lmp[types.isin(["hub", "zone"])].head(len(figures.COLOURS))):
-        lines = (trend(period, *row, colour) for row, colour in zip(listed.iterrows(), figures.COLOURS, strict=False))
+        lines = (trend(period, name, listed.loc[name], figures.COLOURS[row]) for row, name in enumerate(listed.index))
         choices["Hubs and zones"] = figures.over_time(list(lines), "$/MWh")
     note = f"The percentiles are of the {period.everywhere} in one hour."
     note += "" if period.is_hourly else " A day has the mean of its hours'."

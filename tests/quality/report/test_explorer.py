@@ -26,6 +26,9 @@ def market(tmp_path_factory):
         offers="resource,mw,price|Alta,40,-20|ParkCity,170,15|Solitude,520,30|Sundance,200,40|Brighton,600,10",
         demand="location,hour,mw|2,,300|3,,300|4,,400|2,1,5|3,1,5|4,1,5"
         + "".join(f"|{bus},{hour},100" for bus in "234" for hour in range(2, 7)),
+        reserve_products="product,direction|spin,up",
+        reserve_offers="resource,product,mw|Solitude,spin,400",
+        reserve_demand="requirement,products,mw,price,hour|SPIN,spin,400,3,24",
         branches="branch,normal_mw|1_2_1,270",
         buses="bus,latitude,longitude|1,40,-80|2,40,-79|3,40.5,-78|4,41,-79|5,41,-80",
         locations="location,type,weights|Süd Hub,hub,equal",
@@ -109,7 +112,13 @@ def test_a_reviewer_clicks_through_the_map_the_search_and_the_explanations(marke
     assert colour("1")[2] > colour("1")[0] and colour("4", "5") != [28, 36, 48], "negative, and nothing binds"
 
     page.locator("#locations figure", has_text="Highest").locator("td.n").first.click()
-    assert_explains(page, market, "4", 7)
+    [dearest] = query(market, "SELECT location, hour FROM prices ORDER BY round(lmp, 6) DESC, 1, 2 LIMIT 1")
+    assert_explains(page, market, *dearest)
+    search(page, "Solitude")
+    page.get_by_role("slider").fill("24")
+    expect(page.locator("#explanation")).to_contain_text(
+        "The price at Solitude is its offer of 30.00, plus 3.00 for the reserve that it gives up to make more"
+    )
     heat_map = page.locator("#locations .nsewdrag")
     size = heat_map.bounding_box()
     heat_map.click(position={"x": size["width"] * 19.5 / 24, "y": size["height"] - 3}, force=True)

@@ -39,14 +39,30 @@ function explanationOf(data, location, period, links) {
       return [say(`${text}No offer is partly used: demand ends on a break point, or ${carried}.`)];
     }
     const rows = offers.slice(0, MOST_REASONS).map((offer) => {
-      const remarks = [offer.kind === "resource" ? "" : offer.kind, isElsewhere(offer) ? "in another area" : "", offer.causes];
+      const kind = offer.idle ? "idle unit" : offer.kind === "resource" ? "" : offer.kind;
+      const remarks = [kind, isElsewhere(offer) ? "in another area" : ""];
       const name = offer.location < 0 ? offer.name : links.location(offer.location, offer.name);
       const amounts = [shown(offer.mw, 1), shown(offer.price), shown(of(lmp, offer.location))];
       return [[name, element("small", {}, remarks.filter(Boolean).join("; "))], ...amounts];
     });
     const more = offers.length > rows.length ? [say("More offers are partly used: the command below lists them.")] : [];
+    const gaps = offers.slice(0, MOST_REASONS).flatMap(whyApart);
     const table = tableOf(["Marginal offer", "MW", "Offer", "Price there"], rows);
-    return [say(`${text}These offers are partly used, and so set the prices.`), table, ...more];
+    return [say(`${text}These offers are partly used, and so set the prices.`), table, ...gaps, ...more];
+  }
+
+  // What a fast-start unit's offer is made of, and why an offer differs from the price where it sits.
+  function whyApart({ name, price, causes, commitment_costs: costs }) {
+    const said = [];
+    if (costs && costs.startup + costs.min_gen >= HALF_CENT) {
+      const parts = `${shown(costs.startup)} of start-up cost and ${shown(costs.min_gen)} of minimum-generation cost`;
+      said.push(say(`The offer of ${name}, a fast-start unit, includes ${parts}.`));
+    }
+    const amounts = causes
+      .filter(({ amount }) => Math.abs(amount) >= HALF_CENT)
+      .map(({ amount, words }) => `${amount > 0 ? "plus" : "less"} ${shown(Math.abs(amount))} for ${words}`);
+    if (amounts.length) said.push(say(`The price at ${name} is its offer of ${shown(price)}, ${amounts.join(", ")}.`));
+    return said;
   }
 
   function whyCongestion() {
