@@ -28,7 +28,7 @@ def measure(*command: object) -> Measured:
         while process.poll() is None:
             peak_kib = max(peak_kib, _memory_kib(process.pid))
             with suppress(subprocess.TimeoutExpired):
-                process.wait(0.2)
+                process.wait(0.5)
         seconds = time.monotonic() - began
         out.seek(0)
         lines = out.read().splitlines() or [""]
