@@ -7,6 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from market.lp.basis import first_basis
 from market.lp.presolve import presolve
 from market.lp.program import Program, Role
 from network.arrays import Flags, Floats, Ints
@@ -46,7 +47,7 @@ class Solver:
         self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12)
         # Devex pricing: steepest edge would work out all its weights again after each change to the rows.
         self.set_options(simplex_dual_edge_weight_strategy=1)
-        self._reduction, self._is_warm = presolve(program), False
+        self._reduction, self._has_basis = presolve(program), False
         self._fixed = np.where(self._reduction.is_fixed, self._reduction.lower, 0.0)
         self.columns, self.rows = np.zeros(0, int), np.zeros(0, int)  # the program's number for each in HiGHS
         self._column_state: Floats = np.zeros((3, 0))  # the bounds and costs that HiGHS holds
@@ -92,9 +93,14 @@ class Solver:
         return Solution(found.values - self._fixed, found.duals, optimum.cost)
 
     def _optimum(self, deadline: float) -> Solution:
-        status = self._run_warm(deadline) if self._is_warm else Status.kIterationLimit
+        if not self._has_basis and len(self.columns):
+            order = np.argsort(self.rows)
+            matrix = self.program.matrix(self.rows[order])[:, self.columns][np.argsort(order)]
+            self.highs.setBasis(first_basis(matrix, self._column_state[:2], self._row_state))
+            self._has_basis = True
+        status = self._run_unperturbed(deadline)
         if status == Status.kIterationLimit:
-            status, self._is_warm = self.run(deadline), True
+            status = self.run(deadline)
         for method in ("simplex", "ipm"):
             if status in (Status.kOptimal, Status.kModelEmpty, Status.kTimeLimit):
                 break
@@ -111,7 +117,7 @@ class Solver:
             raise SolverError(f"HiGHS ended with: {self.highs.modelStatusToString(status)}")
         return self.solution()
 
-    def _run_warm(self, deadline: float) -> Status:
+    def _run_unperturbed(self, deadline: float) -> Status:
         """HiGHS perturbs costs by more than the tie-break costs, and then spends most of a warm start undoing that.
 
         Without the perturbation it could stall, hence the limit.
