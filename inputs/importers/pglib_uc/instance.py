@@ -18,8 +18,8 @@ _FAULTS_SHOWN = 10
 _ROUNDING = 0.001  # $/MWh by which a marginal cost may fall, as in an offer
 _REMEDY = "PGLib-UC's MODEL.pdf defines the format."
 
-Amount = Annotated[float, Field(ge=0, lt=MAX_MAGNITUDE)]
-Cost = Annotated[float, Field(gt=-MAX_MAGNITUDE, lt=MAX_MAGNITUDE)]
+Amount = Annotated[float, Field(allow_inf_nan=False, ge=0, lt=MAX_MAGNITUDE)]
+Cost = Annotated[float, Field(allow_inf_nan=False, gt=-MAX_MAGNITUDE, lt=MAX_MAGNITUDE)]
 Hours = Annotated[int, Field(ge=0, lt=int(MAX_MAGNITUDE))]
 Name = Annotated[str, Field(pattern=r"\S", max_length=MAX_NAME_LENGTH)]
 
