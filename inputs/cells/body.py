@@ -97,8 +97,14 @@ class Body:
     def _check_widths(self, labels: Sequence[str], rows: np.ndarray, filled: np.ndarray) -> None:
         """A comma inside a number or a name moves the cells after it into the wrong columns."""
         widths, last = self.sheet.widths, max(place for place, label in enumerate(labels) if label)
+        is_by_location = any(field.location for field in self.fields)
         for place, label in enumerate(labels):
-            if not label and filled[place].any() and (widths is None or place < last):
+            if label or not filled[place].any() or (widths is not None and place > last):
+                continue
+            if is_by_location and place:  # the first may be a frame's index, but any other is somebody's demand
+                remedy = "Head it with its location, or remove it."
+                self.refuse([self.header], None, f"Column {place + 1} has values and no name.", remedy)
+            else:
                 self.findings.notes.append(f"{self.file}: Column {place + 1} has no name, and is ignored.")
         if widths is None or not len(rows):
             return

@@ -1,13 +1,14 @@
 """Users' own Great Expectations suites, read as plain data. Nothing here imports that library or evaluates any text."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from inputs.errors import Fault, InputError
 from inputs.limits import check_limit
-from inputs.spelling import listed, quoted, suggestion
+from inputs.spelling import listed, quoted, suggestion, words
 from inputs.suites.expectations import Expectation, check_columns, read_expectation, read_severity
 from inputs.suites.shapes import Wrong, an_object
 from inputs.text import decode
@@ -35,11 +36,11 @@ class Suite:
 def read_suite(data: bytes, file: str) -> Suite:
     check_limit(file, len(data), MAX_SUITE_BYTES, "bytes")
     try:
-        return _suite(json.loads(decode(data, file)[0]), file)
+        return _suite(json.loads(decode(data, file)[0], object_pairs_hook=_without_repeats), file)
     except Wrong as wrong:
         raise InputError(Fault(file, *wrong.args)) from None
     except json.JSONDecodeError as error:
-        remedy = "Use straight double quotes, and no comma before a closing bracket."
+        remedy = "Write one object from { to }, with straight double quotes, no comments and no comma before ] or }."
         raise InputError(Fault(file, f"It is not valid JSON ({error.msg.lower()}).", remedy, error.lineno)) from None
     except (RecursionError, ValueError):
         raise InputError(Fault(file, "It is nested too deeply, or a number is too long.", "Simplify it.")) from None
@@ -58,6 +59,14 @@ def check_suite(suite: Suite, targets: Mapping[str, Mapping[str, bool]]) -> None
             faults.append(_in_expectation(suite.file, number, wrong))
     if faults:
         raise InputError(faults)
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """JSON keeps the last of two equal keys, which would drop a limit or a list of expectations."""
+    for key, count in Counter(key for key, _ in pairs).most_common(1):
+        if count > 1:
+            raise Wrong(f"An object has {quoted(key)} twice.", "Keep one.")
+    return dict(pairs)
 
 
 def _suite(document: object, file: str) -> Suite:
@@ -82,7 +91,7 @@ def _suite(document: object, file: str) -> Suite:
             faults.append(_in_expectation(file, number, wrong))
     if faults:
         raise InputError(faults)
-    return Suite(file, kinds[0], given[kinds[0]], tuple(expectations))
+    return Suite(file, kinds[0], "_".join(words(given[kinds[0]])), tuple(expectations))
 
 
 def _in_expectation(file: str, number: int, wrong: Wrong) -> Fault:

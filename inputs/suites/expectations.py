@@ -93,7 +93,8 @@ def read_expectation(entry: object, severity: Severity) -> Expectation:
     for name, is_optional in names.items():
         shape, fits = _SHAPES[name]
         if not (fits(kwargs[name]) if name in kwargs else is_optional):
-            raise Wrong(f"{name} is {'not ' + shape if name in kwargs else 'missing'}.", f"Give {shape}.")
+            unquoted = ", with no quotes" if isinstance(kwargs.get(name), str) and fits(1) else ""
+            raise Wrong(f"{name} is {'not ' + shape if name in kwargs else 'missing'}.", f"Give {shape}{unquoted}.")
     if "min_value" in names and not {"min_value", "max_value"} & kwargs.keys():
         raise Wrong("It has no limit, so it cannot fail.", "Give min_value, max_value or both.")
     if kwargs.keys() >= {"min_value", "max_value"} and kwargs["min_value"] > kwargs["max_value"]:

@@ -5,8 +5,10 @@ import re
 import pandas as pd
 import pytest
 
+from inputs.errors import InputError
 from inputs.folder import input_files, read_day
 from inputs.real_time.folder import read_real_time
+from inputs.suites import read_suite
 from tests.inputs.test_tables import tables_of
 from tests.random_markets import FEATURES, write_market
 from tests.support import at, copy_case, last_day, price_folder, write, write_real_time
@@ -95,6 +97,7 @@ def test_so_may_real_time_demand(tmp_path):
         ("hour,2,Total,North|,5,5,5", "(?s)'North' is not a bus.*'Total' is not a bus"),
         ("hour,1,2|,5,x", "row 2, column 2: 'x' is not a number"),
         ("hour,1,2|,5,", "row 1, column 2: The column is empty"),
+        ("hour,,2|,5,5", "row 1: Column 2 has values and no name"),
         ("hour,2,2.0|,5,5", "The header has this column twice"),
         ("hour,1,2|1,5,5", "(?s)'1' has no row for hour 2.*'2' has no row for hour 2"),
         ("hour,bus,load|1,2,5", "Did you mean location|There is no column location"),
@@ -103,3 +106,12 @@ def test_so_may_real_time_demand(tmp_path):
 def test_a_doubtful_column_of_demand_is_refused(tmp_path, dayahead, text, message):
     write(copy_case("core/next_mw", tmp_path), demand=text)
     assert re.search(message, dayahead("check", tmp_path, "--day", last_day(tmp_path), status=2))
+
+
+def test_a_suite_names_its_table_as_files_do_and_may_not_repeat_a_key():
+    suite = '{"table": " Reserve Offers", "expectations": [{"type": "%s", "kwargs": {"max_value": 5%s}}]}'
+    kind = "expect_table_row_count_to_be_between"
+    assert read_suite((suite % (kind, "")).encode(), "a.json").target == "reserve_offers"
+    for more, message in (', "max_value": 9', "'max_value' twice"), (', "min_value": "1"', "with no quotes"):
+        with pytest.raises(InputError, match=message):
+            read_suite((suite % (kind, more)).encode(), "a.json")

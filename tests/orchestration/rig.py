@@ -40,6 +40,14 @@ def add_day(root, day, peak_mw=95):
     (root / "days" / str(day) / "demand.csv").write_text(f"location,hour,mw\n2,,90\n2,23,{peak_mw}\n")
 
 
+def enter_folder_with_own_modules(folder, monkeypatch):
+    """Work where the user has modules with the names of ours. Importing one ends the process."""
+    (folder / "network").mkdir()
+    for name in "assets.py", "network/__init__.py":
+        (folder / name).write_text("raise SystemExit('This code was run.')")
+    monkeypatch.chdir(folder)
+
+
 def command(*arguments, status=0):
     done = subprocess.run([DAYAHEAD, *map(str, arguments)], capture_output=True, text=True, timeout=600)
     assert done.returncode == status and "Traceback" not in done.stderr, done.stdout + done.stderr

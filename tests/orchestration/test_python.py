@@ -10,7 +10,7 @@ import pytest
 import dayahead as package
 from publication.read import day_tables
 from publication.store.schema import VIEWS
-from tests.orchestration.rig import DAYAHEAD, FIRST, WEEK, small_market
+from tests.orchestration.rig import DAYAHEAD, FIRST, WEEK, enter_folder_with_own_modules, small_market
 from tests.support import publish_folder, publish_real_time_folder, write, write_real_time
 
 
@@ -108,18 +108,8 @@ def test_what_is_not_there_raises_what_is(published, ask, message):
         ask(published)
 
 
-def test_a_run_from_python_publishes_or_says_why_not_beside_the_users_own_modules(tmp_path, monkeypatch):
-    root = small_market(tmp_path / "m", WEEK[:3], hold_on=["demand_within_capacity"])
-    (root / "days" / str(WEEK[1]) / "demand.csv").write_text("location,mw\n2,900\n")
-    (tmp_path / "network").mkdir()
-    for name in "assets.py", "network/__init__.py":
-        (tmp_path / name).write_text("raise SystemExit('This code was run.')")
-    monkeypatch.chdir(tmp_path)
-    market = package.Market("m")
-    with pytest.raises(package.HeldError, match=r"(?s)2026-07-16 held by failed checks.*demand_within_capacity"):
-        market.run(FIRST, WEEK[1], reason="--first")
-    assert market.table("publications")["reason"].tolist() == ["--first"]
-
+def test_beside_a_users_own_network_package_the_command_works_and_the_import_says_why_not(tmp_path, monkeypatch):
+    enter_folder_with_own_modules(tmp_path, monkeypatch)
     tried = subprocess.run([sys.executable, "-c", "import dayahead"], capture_output=True, text=True)
     assert f"because {tmp_path / 'network'} hides its own package `network`" in tried.stderr
     assert subprocess.check_output([DAYAHEAD, "--version"], text=True) == f"dayahead {package.__version__}\n"

@@ -21,7 +21,7 @@ from assets import clearing
 from assets.deadline import commitment_limit_s, deadline
 from assets.places import day_lock, work_folder
 from assets.resources import Caller
-from dayahead import stages
+from dayahead import HeldError, InputError, Market, stages
 from inputs.settings import read_settings
 from orchestration.cli.run.console import progress
 from orchestration.cli.status import status_lines
@@ -36,7 +36,7 @@ from tests.orchestration.rig import (
     PRICES,
     WEEK,
     add_day,
-    command,
+    enter_folder_with_own_modules,
     running,
     small_market,
     wait_for,
@@ -242,11 +242,20 @@ def test_the_graph_shows_the_earlier_days_that_are_read(market):
 
 @pytest.mark.parametrize("initial_state", ["previous_day", "inputs"])
 def test_a_range_gives_the_prices_of_single_runs_and_a_bad_day_loses_no_other(
-    market, dayahead, tmp_path, initial_state
+    market, dayahead, tmp_path, monkeypatch, initial_state
 ):
-    ranged = small_market(tmp_path / "ranged", WEEK[:4], initial_state=initial_state, keep_days=2)
-    (ranged / "days" / str(WEEK[2]) / "demand.csv").write_text("location,mw\nNowhere,5\n")
-    assert "4 days: 3 published, 1 refused" in command("run", ranged, "--day", WEEK[0], "--to", WEEK[3], status=2)
+    """`Market.run` starts the command. In order the bad day is refused, and side by side it is held."""
+    settings = {"initial_state": initial_state, "keep_days": 2, "hold_on": ["demand_within_capacity"]}
+    ranged, printed = small_market(tmp_path / "ranged", WEEK[:4], **settings), []
+    row, error, end = (
+        ("Nowhere,5", InputError, "refused") if initial_state != "inputs" else ("2,900", HeldError, "held")
+    )
+    (ranged / "days" / str(WEEK[2]) / "demand.csv").write_text(f"location,mw\n{row}\n")
+    with monkeypatch.context() as patch, pytest.raises(error, match=r"2026-07-17/demand\.csv, row 2"):
+        enter_folder_with_own_modules(tmp_path, patch)
+        Market("ranged").run(WEEK[0], WEEK[3], reason="--first", progress=printed.append)
+    assert f"4 days: 3 published, 1 {end}." in printed
+    assert query(ranged, "SELECT DISTINCT reason FROM publications") == [("--first",)]
     configure(market, initial_state=initial_state)
     for day in WEEK[:2]:
         dayahead("run", market, "--day", day)

@@ -10,6 +10,7 @@ import pytest
 from dayahead import InputError, Market
 from inputs.folder import read_day
 from publication.store import database_path
+from publication.whatif import check_target
 from tests.orchestration.rig import FIRST
 from tests.orchestration.test_python import contents
 from tests.support import at, copy_case, publish_folder, write
@@ -50,7 +51,7 @@ def test_it_shows_what_moves_keeps_a_database_and_leaves_the_market_alone(market
     assert "Inputs\n  derate/branches.csv: added\n\nPrices: 2 of 96 moved. Locations: 2. Hours: 18." in printed
     assert re.search(r"\n  2 +18 +20.0000 +50.0000 +\+30.0000", printed)
     assert "would hold the day, ratings_plausible" in printed
-    dayahead(*command)  # an earlier what-if may be replaced
+    check_target(market, kept)  # an earlier what-if may be replaced
     with duckdb.connect(kept) as db:
         assert db.sql("SELECT hour, shadow_price FROM binding_constraints").fetchall() == [(18, pytest.approx(30))]
         assert db.sql("SELECT reason FROM publications").fetchall() == [("What-if",)]
@@ -69,7 +70,7 @@ def test_frames_change_a_day_that_is_not_published_as_editing_its_files_would(tm
     offers = pd.DataFrame({"resource": ["Cheap"] * 2, "mw": [50, 200], "price": [20.125, 60.0], "hour": None})
     result = Market(two_buses(tmp_path / "a")).price(FIRST, changes={"offers": offers.set_index("resource")})
     edited = write(two_buses(tmp_path / "b"), offers="resource,mw,price|Cheap,50,20.125|Cheap,200,60|Dear,200,50")
-    pd.testing.assert_frame_equal(result.prices, Market(edited).price(FIRST).prices)
+    pd.testing.assert_frame_equal(result.priced.prices, Market(edited).price(FIRST).priced.prices)
     assert result.passed and at(result.moves, "change", location="1") == pytest.approx([30] * 24)
     assert "against the unchanged day" in result.summary() and not (tmp_path / "a" / "published").exists()
 
