@@ -60,7 +60,8 @@ def backfills(root: Path) -> None:
         print(f"backfill of {days} days: {run.seconds:.0f} s, {run.gib:.2f} GiB, {work_mib:.0f} MiB of working files")
 
 
-with tempfile.TemporaryDirectory() as scratch:
-    market = make_market(Path(scratch) / "year", "case2000_goc", "--days", 12)
-    backfills(shutil.copytree(market, Path(scratch) / "backfill"))
-    year(market)
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        market = make_market(Path(scratch) / "year", "case2000_goc", "--days", 12)
+        backfills(shutil.copytree(market, Path(scratch) / "backfill"))
+        year(market)

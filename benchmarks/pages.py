@@ -16,21 +16,16 @@ from long_run import fill_days
 from measure import DAYAHEAD, FIRST_DAY, make_market, measure
 
 MONTH_DAYS = 31
-# Milliseconds a frame, each drawn to its end. Reading a pixel makes the browser finish it.
-FRAMES = """async () => {
+FRAMES = 24
+# Reading a pixel makes the browser draw each frame to its end.
+ANIMATION = """async ([what, frames]) => {
     const map = await explorerMap, slider = document.querySelector("#period");
-    const timed = (act) => {
-        const began = performance.now();
-        for (let step = 1; step <= 24; step++) {
-            act(step);
-            map.paint();
-            map.canvas.getContext("2d").getImageData(0, 0, 1, 1);
-        }
-        return (performance.now() - began) / 24;
-    };
-    const hour = timed((step) => { slider.value = step; slider.dispatchEvent(new Event("input")); });
-    map.zoomAt(2, map.width / 2, map.height / 2);
-    return [hour, timed(() => map.move(3, 2))];
+    for (let step = 1; step <= frames; step++) {
+        if (what === "drag") map.move(3, 2);
+        else Object.assign(slider, { value: step }).dispatchEvent(new Event("input"));
+        map.paint();
+        map.canvas.getContext("2d").getImageData(0, 0, 1, 1);
+    }
 }"""
 
 
@@ -58,10 +53,20 @@ def draw(page_file: Path) -> None:
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"]).new_page()
         page.set_viewport_size({"width": 1440, "height": 900})
+        session = page.context.new_cdp_session(page)
+        session.send("Performance.enable")
+
+        def processor_s() -> float:
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            return next(each["value"] for each in metrics if each["name"] == "ThreadTime")
+
         page.goto(page_file.as_uri(), timeout=300_000)
-        ready_ms = page.evaluate("async () => (await explorerMap, performance.now())")
-        hour_ms, drag_ms = page.evaluate(FRAMES)
-    print(f"Without a GPU: ready in {ready_ms / 1000:.1f} s, {hour_ms:.0f} ms for an hour, {drag_ms:.0f} ms for a drag")
+        page.evaluate("async () => { await explorerMap; }")
+        print(f"In Chromium without a GPU, the page's thread: ready in {processor_s():.1f} processor s")
+        for what in "hour", "drag":
+            began = processor_s()
+            page.evaluate(ANIMATION, [what, FRAMES])
+            print(f"  each {what}: {1000 * (processor_s() - began) / FRAMES:.0f} processor ms a frame")
 
 
 def main(folder: Path) -> None:

@@ -20,7 +20,7 @@ def reasons(day: ReviewedDay) -> dict[str, Any]:
     ex_ante = day.views["ex_ante_prices"].drop_duplicates(["location", "hour"])
     ex_ante = ex_ante.pivot(index="location", columns="hour", values="lmp").reindex_like(lmp)
     places = day.views["locations"].set_index("location").reindex(lmp.index)
-    dead = day.views["dead_buses"]
+    dead, short = day.views["dead_buses"], day.views["reserve_prices"].query("shortfall_mw > 0 and price > 0")
     return {
         **_constraints(day),
         "offers": _offers(day),
@@ -30,6 +30,7 @@ def reasons(day: ReviewedDay) -> dict[str, Any]:
         "sitsAt": packed(lmp.index.get_indexer(places["sits_at"])),
         "pricedAs": packed(lmp.index.get_indexer(places["priced_as"])),
         "dead": _by_period(day, dead.assign(bus=lmp.index.get_indexer(dead["bus"])), "bus priced_as"),
+        "reserveShortfalls": _by_period(day, short, "requirement shortfall_mw price"),
         "shortfalls": _numbers(day.totals[["unserved_mw", "surplus_mw"]]),
     }
 

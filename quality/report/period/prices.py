@@ -49,8 +49,8 @@ def prices(period: ReviewedPeriod) -> Section:
     if len(listed := lmp[types.isin(["hub", "zone"])].head(len(figures.COLOURS))):
         lines = (trend(period, name, listed.loc[name], figures.COLOURS[row]) for row, name in enumerate(listed.index))
         choices["Hubs and zones"] = figures.over_time(list(lines), "$/MWh")
-    note = f"The percentiles are of the {period.everywhere} in one hour."
-    note += "" if period.is_hourly else " A day has the mean of its hours'."
+    note = f"The percentiles are taken over the {period.everywhere} in each hour"
+    note += "." if period.is_hourly else ", and averaged over the day."
     chart = Chart(f"Price by {'hour' if period.is_hourly else 'day'}", choices, note)
 
     congestion = {"type": "bar", "name": "Congestion", "x": mean["x"], "marker": {"color": "#e8743b"}}

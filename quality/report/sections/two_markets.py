@@ -11,6 +11,7 @@ from quality.report.sections.money import KINDS, TOTALS, energy_mwh
 
 DAY_AHEAD_VIEWS = (*COMPARED_VIEWS, "schedules", "settlements")
 REAL_TIME_VIEWS = (*DAY_AHEAD_VIEWS, "checks", "rt_quarter_prices", "rt_settlements", "rt_hourly_totals")
+REAL_TIME_VIEWS += ("reserve_prices",)  # for its explanations
 
 _MOST_DRAWN = 40
 _ALL_BUSES = "Mean of all buses"

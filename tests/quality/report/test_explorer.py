@@ -119,6 +119,7 @@ def test_a_reviewer_clicks_through_the_map_the_search_and_the_explanations(marke
     expect(page.locator("#explanation")).to_contain_text(
         "The price at Solitude is its offer of 30.00, plus 3.00 for the reserve that it gives up to make more"
     )
+    expect(page.locator("#explanation")).to_contain_text("MW short, and priced at 3.00.")
     heat_map = page.locator("#locations .nsewdrag")
     size = heat_map.bounding_box()
     heat_map.click(position={"x": size["width"] * 19.5 / 24, "y": size["height"] - 3}, force=True)

@@ -1,5 +1,6 @@
 const PART_COLOURS = { energy: "#b9c6dc", congestion: "#e8743b", loss: "#19a0a0", ghg: "#945ecf" };
 const MOST_REASONS = 6;
+const MOST_CAUSES = 3;
 const HALF_CENT = 0.005;
 
 // NaN if the page has no room for it. See reasons.py for the layout.
@@ -45,8 +46,9 @@ function explanationOf(data, location, period, links) {
       const amounts = [shown(offer.mw, 1), shown(offer.price), shown(of(lmp, offer.location))];
       return [[name, element("small", {}, remarks.filter(Boolean).join("; "))], ...amounts];
     });
-    const more = offers.length > rows.length ? [say("More offers are partly used: the command below lists them.")] : [];
-    const gaps = offers.slice(0, MOST_REASONS).flatMap(whyApart);
+    const more = offers.length > rows.length ? [say("More are partly used: the command below lists them.")] : [];
+    const ownFirst = [...offers].sort((a, b) => (b.location === location) - (a.location === location));
+    const gaps = ownFirst.flatMap(whyApart).slice(0, MOST_CAUSES);
     const table = tableOf(["Marginal offer", "MW", "Offer", "Price there"], rows);
     return [say(`${text}These offers are partly used, and so set the prices.`), table, ...gaps, ...more];
   }
@@ -99,11 +101,14 @@ function explanationOf(data, location, period, links) {
 
   function remarks() {
     const { unserved_mw, surplus_mw } = data.shortfalls[period];
+    const shortOfReserve = ({ requirement, shortfall_mw, price }) =>
+      `The reserve requirement ${requirement} is ${shown(shortfall_mw, 1)} MW short, and priced at ${shown(price)}.`;
     const moved = of(data.adjustment);
     const rules = `The rules on who may set the price ${moved > 0 ? "raise" : "lower"} it by ${shown(Math.abs(moved))}`;
     return [
       moved && `${rules} from the ex ante price. The parts above include that.`,
       unserved_mw > 0.05 && `${shown(unserved_mw, 1)} MW of demand is unserved in this ${data.word}.`,
+      ...data.reserveShortfalls[period].map(shortOfReserve),
       surplus_mw > 0.05 && `Supply exceeds demand by ${shown(surplus_mw, 1)} MW in this ${data.word}.`,
     ].flatMap((text) => (text ? [say(text)] : []));
   }
