@@ -9,7 +9,7 @@ from publication.explain.causes import marginal_offers
 from publication.lookup import THIS, find_revision
 from publication.store import reading
 
-MOST_SHIFT_FACTORS = 1_500_000  # which take about 4 MB of the page
+MOST_SHIFT_FACTORS = 1_000_000  # so that they take no more than about 4 MB of the page
 
 _AS_STORED = "locations", "branches", "branch_flows", "shift_factor_uses", "dead_buses", "ex_ante_prices"
 _OF_AN_OFFER = "hour name kind location mw price idle causes commitment_costs"

@@ -1,5 +1,6 @@
 const INK = "#1c2430";
 const MARGIN_PX = 26;
+const MANY_BUSES = 2500;
 const NAMED_FROM_PX = 42; // buses this far apart have room for their names
 
 // The network on a canvas. `x` and `y` are the buses' pixels, and `scene` is what explorer.js wants shown.
@@ -74,14 +75,27 @@ class NetworkMap {
     this.frame = 0;
     const context = this.cleared(this.canvas);
     paintShading(context, this, this.scene.values, this.scene.scale);
-    if (this.wiresAreStale) paintWires(this.cleared(this.wires), this);
-    this.wiresAreStale = false;
-    context.drawImage(this.wires, 0, 0, this.width, this.height);
+    this.addWires(context);
     const isCrowded = this.radius < 3;
     if (!isCrowded) paintMarkedLines(context, this);
     this.paintBuses(context, isCrowded);
     if (isCrowded) paintMarkedLines(context, this);
     this.paintChosen(context);
+  }
+
+  // Thousands of branches take longer than a frame, so they wait until the view rests.
+  addWires(context) {
+    clearTimeout(this.resting);
+    const repaint = () => {
+      paintWires(this.cleared(this.wires), this);
+      this.wiresAreStale = false;
+    };
+    if (this.wiresAreStale && this.visible.length < MANY_BUSES) repaint();
+    if (!this.wiresAreStale) return context.drawImage(this.wires, 0, 0, this.width, this.height);
+    this.resting = setTimeout(() => {
+      repaint();
+      this.show(this.scene);
+    }, 100);
   }
 
   paintBuses(context, isCrowded) {
