@@ -1,6 +1,7 @@
 """Put the sections together into one HTML file that needs nothing else."""
 
 from collections.abc import Mapping
+from functools import cache
 from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -37,12 +38,17 @@ def render_period(name: str, span: str, sections: list[Section], links: Links, f
     return _render("period.html", sections, links, name=name, span=span, footer=footer)
 
 
-def _render(template: str, sections: list[Section], links: Links, **values: object) -> str:
+@cache
+def _templates() -> Environment:
     static = PackageLoader("quality.report", "static")
     templates = Environment(loader=static, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return templates
+
+
+def _render(template: str, sections: list[Section], links: Links, **values: object) -> str:
     kinds = {block.kind for section in sections for block in section.blocks}
     scripts = dict.fromkeys(name for kind, names in _SCRIPTS.items() if kind in kinds for name in names)
     plotly_js = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8") if scripts else ""
     shared = {"sections": sections, "links": links, "scripts": scripts, "palettes": _PALETTES, "plotly_js": plotly_js}
-    return templates.get_template(template).render(shared | values)
+    return _templates().get_template(template).render(shared | values)

@@ -10,8 +10,8 @@ from quality.report.sections.constraints import constraints
 from quality.report.sections.money import KINDS, TOTALS, energy_mwh
 
 DAY_AHEAD_VIEWS = (*COMPARED_VIEWS, "schedules", "settlements")
-REAL_TIME_VIEWS = (*DAY_AHEAD_VIEWS, "checks", "rt_quarter_prices", "rt_settlements", "rt_hourly_totals")
-REAL_TIME_VIEWS += ("reserve_prices",)  # for its explanations
+_OWN_VIEWS = ("rt_quarter_prices", "rt_settlements", "rt_hourly_totals")
+REAL_TIME_VIEWS = (*DAY_AHEAD_VIEWS, "checks", "reserve_prices", *_OWN_VIEWS)
 
 _MOST_DRAWN = 40
 _ALL_BUSES = "Mean of all buses"
