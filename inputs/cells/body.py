@@ -117,8 +117,9 @@ class Body:
 
 
 def _is_units_row(cells: Sequence[str], fields: list[Field]) -> bool:
+    """Each cell is its column's unit, or a dash or nothing. A row that has only a remark beside them is not one."""
     units = [is_unit(cells[field.place], field.column.unit) for field in fields]
-    return any(units) and all(
+    return (any(units) or all(cell in _NO_UNIT for cell in cells)) and all(
         unit or cells[field.place] in _NO_UNIT or (field.column.kind == "hour" and cells[field.place] == "h")
         for field, unit in zip(fields, units, strict=True)
     )

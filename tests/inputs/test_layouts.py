@@ -73,11 +73,11 @@ def test_a_damaged_workbook_has_one_fault(tmp_path, dayahead):
 @pytest.mark.parametrize(
     "text",
     [
-        "hour,1,2|" + "|".join(f"{hour},7.5,{hour}" for hour in range(1, 25)),
+        "hour,1,2|-,-,-|" + "|".join(f"{hour},7.5,{hour}" for hour in range(1, 25)),
         "Forecast||Date;HE;2 (MW);1 (MW)|" + "|".join(f"2026-07-15;{hour};{hour};7,5" for hour in range(1, 25)),
         "interval_start,1,2|,7.5,|" + "|".join(f"2026-07-15 {hour}:00,,{hour + 1}" for hour in range(24)),
     ],
-    ids=["hours", "a spreadsheet's", "timestamps and a default"],
+    ids=["hours under a row of dashes", "a spreadsheet's", "timestamps and a default"],
 )
 def test_demand_may_have_a_column_for_each_location(tmp_path, text):
     demand = tables_of(write(copy_case("core/next_mw", tmp_path), demand=text))["demand"]
