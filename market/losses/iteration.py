@@ -54,7 +54,10 @@ class Experience:
 def iterate_losses(
     model: Model, meter: Meter, progress: Callable[[str], None], aim: Aim = STRICT, earlier: Experience | None = None
 ) -> tuple[Solution, Convergence]:
-    """Leaves the model with linear losses under which the solution is optimal, so that its duals price it."""
+    """Leaves the model with linear losses under which the solution is optimal, so that its duals price it.
+
+    `earlier` is for a model with one binding period, and is brought up to date.
+    """
     market, tolerance = model.market, model.market.inputs.settings.loss_tolerance
     if not market.has_marginal_losses:
         return _iterate_withdrawals(model, meter)

@@ -64,7 +64,7 @@ class Stretch:
             carried_over(self._expected, latest, injection_mw), keys[keys["period"].between(0, stop - first - 1)]
         )
         self._needs_losses = latest is None and self._expected.has_marginal_losses
-        self._advised_mw: Floats | None = None
+        self._last_mw: Floats | None = None  # the injections of the last binding period, in every period
         self.window: Window
         self.schedule: Schedule
 
@@ -102,8 +102,8 @@ class Stretch:
             injection_mw, self._needs_losses = self.model.injection_mw(self.model.solve()), False
             found = self._binding_losses(self._meter().measure(injection_mw))
             self.model.relinearise(carried_over(self.model.market, found, injection_mw))
-        elif self._advised_mw is not None:
-            self.model.relinearise(self._meter().measure(self._advised_mw))
+        elif self._last_mw is not None:
+            self.model.relinearise(self._meter().measure(self._last_mw))
         return self._execute()
 
     def with_ramps_relaxed(self, cost: float) -> Dispatched | None:
@@ -145,7 +145,7 @@ class Stretch:
         model, at = self.model, self.window.first
         self.solution, convergence = iterate_losses(model, self._meter(), lambda _: None, _AIM, self._earlier)
         self.schedule = read_schedule(model, self.solution)
-        self._advised_mw = self.schedule.injection_mw[np.full(len(self._periods), at)]
+        self._last_mw = self.schedule.injection_mw[np.full(len(self._periods), at)]
         quantities = Quantities.of(model, self.schedule, at, self.window.stop)
         short, storage = shortages(model, self.solution), model.storage
         is_short = short["is_short"].to_numpy() & (short["period"].to_numpy() == at)

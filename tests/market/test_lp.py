@@ -34,6 +34,16 @@ def test_a_dual_is_the_change_in_cost_as_the_bound_rises():
     assert (x.value(solution.values).tolist(), solution.cost, solution.duals[row]) == ([10, 5], 25, 3)
 
 
+def test_a_free_column_that_an_equation_defines_costs_no_iteration():
+    program = Program()
+    x, y = program.add_variables("x", 0.0, np.ones(50), 1.0), program.add_variables("y", np.full(50, -np.inf), np.inf)
+    program.add_rows("defined", 2.0, y - x, 2.0)
+    solver = Solver(program)
+    solver.set_options(presolve="off")
+    assert y.value(solver.solve().values).tolist() == [2] * 50
+    assert solver.highs.getInfo().simplex_iteration_count == 0
+
+
 def test_the_solver_follows_new_bounds_costs_entries_and_columns():
     program, x, rows = merit_order()
     solver = Solver(program)
