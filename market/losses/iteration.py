@@ -104,11 +104,16 @@ def iterate_losses(
     # Where an energy price is near zero, no delivery factors may exist that make the solution optimal. Prices must
     # still fit the schedule, so then the linear program's own optimum stands, with the error that it has.
     optimum = model.solve()
-    moved_mw = abs(injection_mw - model.injection_mw(optimum)).sum()
-    if solution.cost - optimum.cost > _HALF_CENT + _SAVING_PER_MW * moved_mw:
+    if not is_as_cheap(solution.cost, injection_mw, model, optimum):
         solution = optimum
         error = abs(meter.measure(model.injection_mw(optimum)).gradient - gradient).max(axis=1)
     return solution, Convergence(rounds, float(error.max()), meter.methods.copy())
+
+
+def is_as_cheap(cost: float, injection_mw: Floats, model: Model, optimum: Solution) -> bool:
+    """Whether a schedule with this cost and these injections is an optimum too."""
+    moved_mw = abs(injection_mw - model.injection_mw(optimum)).sum()
+    return bool(cost - optimum.cost <= _HALF_CENT + _SAVING_PER_MW * moved_mw)
 
 
 def _iterate_withdrawals(model: Model, meter: Meter) -> tuple[Solution, Convergence]:

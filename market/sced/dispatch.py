@@ -14,7 +14,7 @@ from market.formulation.model import Model
 from market.formulation.shortages import shortages
 from market.formulation.storage import direction_of
 from market.losses.folding import at_scheduled_load
-from market.losses.iteration import iterate_losses
+from market.losses.iteration import is_as_cheap, iterate_losses
 from market.losses.linearised import flat_losses, with_remainder
 from market.losses.meter import LossMeter
 from market.lp.lp_file import write_lp
@@ -37,7 +37,7 @@ def dispatch(
             found = _solved(market, start, progress)
             start = replace(start, injection_mw=found.schedule.injection_mw, keys=found.keys)
             is_fixed = market.referenced_at(start.injection_mw) is market
-            if is_fixed or found.convergence.error <= market.inputs.settings.loss_tolerance:
+            if is_fixed or _stands_at_own_reference(market, found):
                 break
         assert found
         found = replace(found, seconds=time.monotonic() - began)
@@ -54,6 +54,14 @@ def dispatch_model(market: Market, found: Dispatch) -> Model:
     model.program.lower[mode], model.program.upper[mode], model.program.is_kept[mode] = lower, upper, lower == upper
     model.storage_direction = direction_of(found.schedule.output_mw.flat[model.storage.unit_periods])
     return model
+
+
+def _stands_at_own_reference(market: Market, found: Dispatch) -> bool:
+    """Moving the factors to another reference is not exact between areas, and the prices must fit the schedule."""
+    if found.convergence.error > market.inputs.settings.loss_tolerance:
+        return False
+    model = dispatch_model(market, found)
+    return is_as_cheap(found.total_cost, found.schedule.injection_mw, model, model.solve())
 
 
 def _solved(given: Market, commitment: Commitment, progress: Callable[[str], None]) -> Dispatch:
