@@ -91,7 +91,7 @@ def test_status_says_of_a_day_that_it_is_running_and_a_dearer_rerun_is_dropped(m
         db.execute("UPDATE stored.publications SET total_cost = 1000, results_hash = 'better'")
     said = dayahead("run", market, "--day", FIRST)
     assert "revision 1 stands. Cost $1,000.00" in said and "cost more" in said
-    assert seen[0] == f"{FIRST}  running" and seen[1].endswith("a rerun is running")
+    assert seen[0] == f"{FIRST}  running" and seen[-1].endswith("a rerun is running")
     assert "running" not in status(market, FIRST)
 
 
