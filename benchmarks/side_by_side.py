@@ -87,14 +87,13 @@ def compare(name: str, root: Path, peers: list[str]) -> None:
         )
 
 
-def rts_gmlc(source: Path, scratch: Path, days: list[str], looks_ahead: bool) -> None:
+def rts_gmlc(source: Path, scratch: Path, days: list[str], lookahead_h: int) -> None:
     """Each day in a folder of its own."""
     seconds = []
     for day in days:
         shutil.rmtree(scratch / day, ignore_errors=True)
         measure(DAYAHEAD, "import", "rts-gmlc", source, scratch / day, "--day", day)
-        if not looks_ahead:
-            change_settings(scratch / day, lookahead_h=0)
+        change_settings(scratch / day, lookahead_h=lookahead_h)
         seconds.append(price(f"RTS {day}", scratch / day, day)[0].seconds)
     print(f"RTS-GMLC: median {statistics.median(seconds):.1f} s, longest {max(seconds):.1f} s")
 
@@ -105,7 +104,7 @@ def main() -> None:
     parser.add_argument("--rts", type=Path, metavar="CHECKOUT", help="price days of RTS-GMLC")
     fifteenths = [f"2020-{month:02}-15" for month in range(1, 13)]
     parser.add_argument("--days", nargs="+", default=fifteenths, metavar="D", help="default: the 15th of each month")
-    parser.add_argument("--no-lookahead", action="store_true", help="commit each day of RTS-GMLC by itself")
+    parser.add_argument("--lookahead-h", type=int, default=0, help="for the days of RTS-GMLC")
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the markets here, and use any that are here")
@@ -121,7 +120,7 @@ def main() -> None:
                 make_market(root, *recipe, "--seed", args.seed)
             compare(name, root, [] if args.no_peers else peers)
         if args.rts:
-            rts_gmlc(args.rts, scratch, args.days, not args.no_lookahead)
+            rts_gmlc(args.rts, scratch, args.days, args.lookahead_h)
 
 
 if __name__ == "__main__":

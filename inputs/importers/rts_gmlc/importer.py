@@ -33,8 +33,8 @@ name = "RTS-GMLC"
 rules = "miso"
 # Every day of the data has 24 hours, so the zone must have no clock changes.
 time_zone = "{TIME_ZONE}"
-# The commitment sees the next day's first hours, so that no unit stops at midnight that the night then needs.
-lookahead_h = 4
+# Remove the # to let the commitment see the next day's first hours. Some days then take minutes.
+# lookahead_h = 4
 # Remove the # to keep flows within the emergency ratings after any one branch is lost.
 # contingencies = "all"
 """
