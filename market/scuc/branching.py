@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 
 from market.lp.program import Role
+from market.lp.signals import held_signals
 from market.lp.solver import OutOfTime, Solver, Status
 from market.scuc.search import Search
 from network.arrays import Flags
@@ -37,9 +38,10 @@ def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, aim: flo
         start[modes] = model.storage.direction(start) > 0
         every = np.arange(len(solver.columns), dtype=np.int32)
         solver.highs.setSolution(len(every), every, start[solver.columns])
-    _watch(search, solver, stage, is_whole)
 
-    status, info = solver.run(search.deadline), solver.highs.getInfo()
+    with held_signals() as signals:
+        _watch(search, solver, stage, is_whole, signals)
+        status, info = solver.run(search.deadline), solver.highs.getInfo()
     # After an error HiGHS reports a bound of zero.
     if is_whole and info.valid and status in (_ENDED_WELL if len(whole) else (Status.kOptimal,)):
         search.bound = max(search.bound, info.mip_dual_bound if len(whole) else info.objective_function_value)
@@ -56,14 +58,14 @@ def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, aim: flo
     return known == (len(program.row_lower), search.goes_both_ways.sum())
 
 
-def _watch(search: Search, solver: Solver, stage: str, is_whole: bool) -> None:
+def _watch(search: Search, solver: Solver, stage: str, is_whole: bool, signals: list[int]) -> None:
     """Show progress, and stop as soon as any bound, this search's or an earlier one's, proves the gap."""
     reported = time.monotonic()
 
     def look(event: Any) -> None:
         nonlocal reported
         cost, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound if is_whole else -np.inf
-        if search.gap_between(cost, max(bound, search.bound)) <= 0.999 * search.wanted_gap:
+        if signals or search.gap_between(cost, max(bound, search.bound)) <= 0.999 * search.wanted_gap:
             event.interrupt()
         if time.monotonic() > reported + _REPORT_EVERY_S:
             reported = time.monotonic()

@@ -1,5 +1,6 @@
 """The commitment is the cheapest that keeps each unit's rules, and its gap is against a true bound."""
 
+import signal
 from itertools import product
 
 import numpy as np
@@ -155,6 +156,24 @@ def test_a_solver_error_in_the_search_keeps_the_schedule_and_a_valid_bound(tmp_p
     priced, found = warnings(tmp_path)
     assert 0 < priced.lower_bound <= best.total_cost <= priced.total_cost + 1e-6 < 1.05 * best.total_cost
     assert "commitment_gap" in found
+
+
+def test_ctrl_c_during_the_search_by_highs_is_not_lost(tmp_path, monkeypatch):
+    write_market(tmp_path, 2, {"commitment", "ramps"}, mip_gap=0)
+    run = Solver.run
+
+    def interrupted(solver, deadline):
+        solver.highs.cbMipInterrupt.subscribe(lambda _: signal.raise_signal(signal.SIGINT))
+        return run(solver, deadline)
+
+    monkeypatch.setattr(Solver, "run", interrupted)
+    monkeypatch.setattr("market.scuc.tree._MOST_BRANCHINGS", 0)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            commit(load_market(tmp_path), 100, str)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def test_counting_like_units_proves_the_optimum_with_no_search_by_highs(two_buses, monkeypatch):
