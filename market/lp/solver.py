@@ -48,6 +48,7 @@ class Solver:
         # Devex pricing: steepest edge would work out all its weights again after each change to the rows.
         self.set_options(simplex_dual_edge_weight_strategy=1)
         self._reduction, self._has_basis = presolve(program), False
+        self._has_tie_breaks = bool(program.tie_break.any())  # a SCUC has none
         self._fixed = np.where(self._reduction.is_fixed, self._reduction.lower, 0.0)
         self.columns, self.rows = np.zeros(0, int), np.zeros(0, int)  # the program's number for each in HiGHS
         self._column_state: Floats = np.zeros((3, 0))  # the bounds and costs that HiGHS holds
@@ -93,14 +94,7 @@ class Solver:
         return Solution(found.values - self._fixed, found.duals, optimum.cost)
 
     def _optimum(self, deadline: float) -> Solution:
-        if not self._has_basis and len(self.columns):
-            order = np.argsort(self.rows)
-            matrix = self.program.matrix(self.rows[order])[:, self.columns][np.argsort(order)]
-            self.highs.setBasis(first_basis(matrix, self._column_state[:2], self._row_state))
-            self._has_basis = True
-        status = self._run_unperturbed(deadline)
-        if status == Status.kIterationLimit:
-            status = self.run(deadline)
+        status = self._run_unperturbed(deadline) if self._has_tie_breaks else self.run(deadline)
         for method in ("simplex", "ipm"):
             if status in (Status.kOptimal, Status.kModelEmpty, Status.kTimeLimit):
                 break
@@ -122,10 +116,15 @@ class Solver:
 
         Without the perturbation it could stall, hence the limit.
         """
+        if not self._has_basis and len(self.columns):
+            order = np.argsort(self.rows)
+            matrix = self.program.matrix(self.rows[order])[:, self.columns][np.argsort(order)]
+            self.highs.setBasis(first_basis(matrix, self._column_state[:2], self._row_state))
+            self._has_basis = True
         self.set_options(dual_simplex_cost_perturbation_multiplier=0.0, simplex_iteration_limit=1000 + len(self.rows))
         status = self.run(deadline)
         self.set_options(dual_simplex_cost_perturbation_multiplier=1.0, simplex_iteration_limit=highspy.kHighsIInf)
-        return status
+        return self.run(deadline) if status == Status.kIterationLimit else status
 
     def run(self, deadline: float) -> Status:
         self.set_options(time_limit=self.highs.getRunTime() + max(deadline - time.monotonic(), 0.0))

@@ -49,7 +49,7 @@ def find_commitment(search: Search) -> None:
             search.wanted_gap *= _AIM
             with suppress(SolverError):
                 relaxed = relax(search)
-        if search.is_large and not search.is_proven and not has_branched:
+        if not search.is_proven and not has_branched:
             _search_disagreements(search, relaxed)
         if has_learnt and search.is_near and not has_branched:
             _grow_tree(search)

@@ -36,7 +36,8 @@ def test_a_dual_is_the_change_in_cost_as_the_bound_rises():
 
 def test_a_free_column_that_an_equation_defines_costs_no_iteration():
     program = Program()
-    x, y = program.add_variables("x", 0.0, np.ones(50), 1.0), program.add_variables("y", np.full(50, -np.inf), np.inf)
+    x = program.add_variables("x", 0.0, np.ones(50), 1.0, tie_break=1e-4)
+    y = program.add_variables("y", np.full(50, -np.inf), np.inf)
     program.add_rows("defined", 2.0, y - x, 2.0)
     solver = Solver(program)
     solver.set_options(presolve="off")
