@@ -1,6 +1,6 @@
 """Importing this loads every library that a run needs, once, for the processes that are then forked to share."""
 
-from importlib import import_module
+import orchestration.job  # noqa: F401
+from quality.checks import preload
 
-for module in "orchestration.job", "quality.validation", "quality.audit", "pandapower":
-    import_module(module)
+preload()

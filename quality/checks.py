@@ -25,8 +25,9 @@ _NOTHING = {"ac_losses_rebuilt": "its own power flow solved none of the hours th
 
 
 def preload() -> None:
-    """Import Great Expectations, so that a caller can overlap that with the solve."""
-    import_module("quality.validation")
+    """Import what `check_day` needs, so that a caller can overlap that with the solve."""
+    for module in "quality.validation", "quality.audit", "pandapower":
+        import_module(module)
 
 
 def check_day(
@@ -40,30 +41,32 @@ def check_day(
 ) -> Verdict:
     """The checks of the inputs, unless `screened` has them already, and then those of the results.
 
-    `aside` starts a function in another process. Great Expectations then runs there while the audit runs here.
+    `aside` starts a function in another process, in which the audit and Great Expectations then run.
     """
-    from quality.audit import Day, audit
-
     screened = screened or screen(prepare(inputs, grid, estimates, recent.input_ranges))
-    validating, validated = None, None
+    examining, examined = None, None
     with suppress(BrokenExecutor):
-        validating = aside(_validate, inputs, grid, priced) if aside else None
-    faults = audit(Day(inputs, grid, priced, estimates)) | network_faults(inputs, grid)
+        examining = aside(_examine, inputs, grid, priced, estimates) if aside else None
+    faults, results_hash = network_faults(inputs, grid), digest(priced)
     faults["price_spike"] = price_spikes(priced.prices, recent.prices, inputs.settings)
     faults["weight_jump"] = weight_jumps(priced.weights, recent.weights, inputs.settings)
     with suppress(BrokenExecutor):
-        validated = validating.result() if validating else None
-    unmet, own = validated or _validate(inputs, grid, priced)
-    checks = screened.checks + judged(unmet | faults, inputs, priced, recent) + own
-    return Verdict(checks, digest(priced), screened.ranges)
+        examined = examining.result() if examining else None
+    found, own = examined or _examine(inputs, grid, priced, estimates)
+    checks = screened.checks + judged(found | faults, inputs, priced, recent) + own
+    return Verdict(checks, results_hash, screened.ranges)
 
 
-def _validate(inputs: DayInputs, grid: Grid, priced: PricedDay) -> tuple[dict[str, list[str]], tuple[Check, ...]]:
-    """What the product's suites find wrong, and the results of the user's own suites on the views."""
+def _examine(
+    inputs: DayInputs, grid: Grid, priced: PricedDay, estimates: Measurements
+) -> tuple[dict[str, list[str]], tuple[Check, ...]]:
+    """What the product's suites and the audit find wrong, and the results of the user's own suites on the views."""
+    from quality.audit import Day, audit
     from quality.validation import Validator
 
     validator = Validator()
     faults = suite_faults(validator, batches(inputs, grid, {view: getattr(priced, view) for view in VIEWS}))
+    faults |= audit(Day(inputs, grid, priced, estimates))
     on_views = (suite for suite in inputs.suites if suite.kind == "view")
     own = (run_suite(validator, each, view_rows(priced, each.target)) for each in on_views)
     return faults, holding(own, inputs.settings.hold_on)
