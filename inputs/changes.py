@@ -8,7 +8,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from inputs.cells.frame import frame_of
@@ -17,7 +16,7 @@ from inputs.layout import change_files
 from inputs.reader import Reader, refuse_late_periods
 from inputs.sheets.in_memory import sheet_of
 from inputs.spelling import listed, matching_keyword, quoted, suggestion
-from inputs.tables.merge import group_numbers
+from inputs.tables.merge import group_numbers, laid_over
 from inputs.tables.model import EVERY_HOUR, Table
 from inputs.tables.schemas import TABLES
 
@@ -65,17 +64,12 @@ def _from_frames(changes: Mapping[str, Any], reader: Reader, day: date) -> dict[
 
 def with_changes(table: Table, rows: pd.DataFrame, changed: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """The rows in force, with `changed` marking those that now come first."""
-    rows, changed = rows.assign(changed=False), changed.assign(daily=True, changed=True)
-    if rows.empty or changed.empty:
-        return changed if rows.empty else rows
-    rows = pd.concat([rows, changed], ignore_index=True)
-    if table.by_cell:
-        return rows
-    key = group_numbers(rows, table.key)
-    is_replaced = ~rows["changed"] & np.isin(key, key[rows["changed"]])
-    keyed = rows.assign(key=key)
-    _note_losses(table, keyed[is_replaced], keyed[rows["changed"]], findings)
-    return rows[~is_replaced].reset_index(drop=True)
+    rows, replaced = laid_over(table, rows.assign(changed=False), changed.assign(daily=True, changed=True))
+    if len(replaced):
+        both = pd.concat([replaced, rows[rows["changed"]]], ignore_index=True)
+        both["key"] = group_numbers(both, table.key)
+        _note_losses(table, both[~both["changed"]], both[both["changed"]], findings)
+    return rows
 
 
 def _note_losses(table: Table, replaced: pd.DataFrame, changed: pd.DataFrame, findings: Findings) -> None:

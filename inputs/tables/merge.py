@@ -11,14 +11,22 @@ from inputs.tables.model import EVERY_HOUR, Table
 
 def rows_in_force(table: Table, standing: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
     """The rows that apply on the day, with `daily` to tell where each came from."""
-    standing, daily = standing.assign(daily=False), daily.assign(daily=True)
-    if standing.empty or daily.empty:
-        return daily if standing.empty else standing
-    rows = pd.concat([standing, daily], ignore_index=True)
+    return laid_over(table, standing.assign(daily=False), daily.assign(daily=True))[0]
+
+
+def laid_over(table: Table, under: pd.DataFrame, over: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows that stay when `over` replaces all rows of `under` with its keys, and those that are replaced.
+
+    A table that overrides cell by cell keeps the rows of both.
+    """
+    if under.empty or over.empty:
+        return over if under.empty else under, under.iloc[:0]
+    rows = pd.concat([under, over], ignore_index=True)
     if table.by_cell:
-        return rows
+        return rows, rows.iloc[:0]
     key = group_numbers(rows, table.key)
-    return rows[rows["daily"] | ~np.isin(key, key[rows["daily"]])].reset_index(drop=True)
+    is_replaced = np.isin(key, key[len(under) :]) & (np.arange(len(rows)) < len(under))
+    return rows[~is_replaced].reset_index(drop=True), rows[is_replaced]
 
 
 def expand_hours(table: Table, rows: pd.DataFrame, hours: int, findings: Findings) -> pd.DataFrame:

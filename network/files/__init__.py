@@ -43,5 +43,5 @@ def read_aliases(path: Path) -> Aliases:
 
 @lru_cache(maxsize=1)
 def _read_once(path: Path, sha256: bytes) -> Grid:
-    """A run asks twice: for the names that its tables may use, and for the network."""
+    """A run asks several times: for the names that its tables may use, for its notes, and for the network."""
     return _READERS[path.suffix.lower()](Source(path))
