@@ -33,3 +33,8 @@ def block_diagonal(blocks: Floats) -> Sparse:
 def incidence(from_bus: Ints, to_bus: Ints, buses: int) -> Sparse:
     """A row for each link: 1 at its first bus and -1 at its second."""
     return sparse(np.arange(len(from_bus)), [from_bus, to_bus], [[1.0], [-1.0]], (len(from_bus), buses))
+
+
+def totals(group: Ints, values: Floats, groups: int) -> Floats:
+    """The sum of each group's values. Given none, `bincount` alone would return integers."""
+    return np.bincount(group, values, groups).astype(float, copy=False)

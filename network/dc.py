@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import SuperLU, splu
 
 from network.arrays import Flags, Floats, Ints, Sparse, incidence, sparse
+from network.factors import Factors
 from network.graph import ends, islands
 from network.grid import Grid
 
@@ -52,8 +52,8 @@ class DcNetwork:
         return {}
 
     @cached_property
-    def _factors(self) -> SuperLU:
-        return splu(self._system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True})
+    def _factors(self) -> Factors:
+        return Factors(self._system)
 
     def _solve(self, right: Floats) -> Floats:
         return self._factors.solve(right) if right.size else right
@@ -75,4 +75,4 @@ class DcNetwork:
     def transfer_flows(self, branches: Ints) -> Floats:
         """A column for each of `branches`: the flows that one MW sent from its first bus to its second causes."""
         sent: Sparse = self._from_transfers[branches]
-        return self._to_flows @ self._solve(sent.toarray().T)
+        return self._to_flows @ self._solve(sent.T.toarray(order="C"))

@@ -1,12 +1,14 @@
 """pandapower's Newton solver for one island, with the reference as a distributed slack."""
 
 import warnings
+from threading import Lock
 
 import numpy as np
 from scipy import sparse
 
 _PLAUSIBLE_PU = (0.5, 2.0)  # outside these, Newton's method has found a root that no system runs at
 _DEVICES = ("gen", "branch", "bus_dc", "branch_dc", "source_dc", "svc", "ssc", "tcsc", "vsc")  # it wants their tables
+_ONE_AT_A_TIME = Lock()  # the filter of warnings belongs to the whole process
 _OPTIONS = {
     "algorithm": "nr",
     "distributed_slack": True,
@@ -42,7 +44,7 @@ def newton_voltages(
     options = _OPTIONS | {"tolerance_mva": tolerance}  # per unit, despite its name
     held = np.flatnonzero(is_held)
     kinds = held[:1], held[1:], np.flatnonzero(~is_held)
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         voltage, converged, *_ = newtonpf(admittance, balanced, start, *kinds, case, options)
     return voltage if converged and is_plausible(voltage) else None
 

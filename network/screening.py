@@ -4,6 +4,7 @@ import numpy as np
 
 from network.arrays import Floats, Ints
 from network.dc import DcNetwork
+from network.lanes import side_by_side
 
 # A pair is kept if the outage could add this share of the monitored branch's emergency rating. So a branch that
 # is loaded below the rest of its rating can be overloaded only through a kept pair.
@@ -69,20 +70,22 @@ class OutageScreen:
         grown = peak_mw > self._screened_to_mw
         self._screened_to_mw[grown] = _GROWTH * peak_mw[grown] + _MARGIN_MW
         keep = ~grown[self._lost]
-        pairs = [(self._monitored[keep], self._lost[keep], self._factor[keep])]
         stale = np.flatnonzero(grown)
-        for start in range(0, len(stale), BLOCK):
-            block = stale[start : start + BLOCK]
-            own = self._outages[block], np.arange(len(block))
-            moved = self._dc.transfer_flows(own[0])
-            left = 1 - moved[own]
-            self._gain[block] = np.divide(1, left, out=np.zeros_like(left), where=abs(left) > 1e-13)
-            moved[own] = 0
-            reach_mw = abs(moved)
-            reach_mw *= abs(self._gain[block]) * self._screened_to_mw[block]
-            monitored, column = np.nonzero(reach_mw > self._kept_above_mw[:, None])
-            pairs.append((monitored, block[column], moved[monitored, column] * self._gain[block[column]]))
+        pairs = [(self._monitored[keep], self._lost[keep], self._factor[keep])]
+        pairs += side_by_side(self._pairs, [stale[start : start + BLOCK] for start in range(0, len(stale), BLOCK)])
         self._monitored, self._lost, self._factor = (np.concatenate(part) for part in zip(*pairs, strict=True))
+
+    def _pairs(self, block: Ints) -> tuple[Ints, Ints, Floats]:
+        """The monitored branch, the outage and the LODF of each pair to keep, for some of the outages."""
+        own = self._outages[block], np.arange(len(block))
+        moved = self._dc.transfer_flows(own[0])
+        left = 1 - moved[own]
+        self._gain[block] = np.divide(1, left, out=np.zeros_like(left), where=abs(left) > 1e-13)
+        moved[own] = 0
+        reach_mw = abs(moved)
+        reach_mw *= abs(self._gain[block]) * self._screened_to_mw[block]
+        monitored, column = np.divmod(np.flatnonzero(reach_mw > self._kept_above_mw[:, None]), len(block))
+        return monitored, block[column], moved[monitored, column] * self._gain[block[column]]
 
 
 def lodf(dc: DcNetwork, lost: Ints) -> Floats:

@@ -25,6 +25,7 @@ class Balance:
         # Losses above the tangent. Only the loss cuts of the SCUC give them room.
         self.further_losses = program.add_variables("further_losses", 0.0, np.zeros(periods * count), kept=True)
         self.loss_cuts = np.zeros(0, int)
+        self.cut_balances = sparse([], [], 1.0, (0, periods * count))  # loss cut x the balances that it sums
         self._factors, self._needed_mw = self._terms(losses, np.arange(periods))
         body, needed_mw = self._delivered(self._factors), self._needed_mw.ravel() + losses.extra_mw
         self.rows = program.add_rows("balance", needed_mw, body - self.further_losses, needed_mw, Role.KEPT)
@@ -36,6 +37,10 @@ class Balance:
             self._program.rewrite(self.rows, self._delivered(self._factors) - self.further_losses)
         needed_mw = self._needed_mw.ravel() + losses.extra_mw
         self._program.row_lower[self.rows] = self._program.row_upper[self.rows] = needed_mw
+
+    def prices(self, duals: Floats) -> Floats:
+        """By row. Where a loss cut binds, it bears the price."""
+        return duals[self.rows] - duals[self.loss_cuts] @ self.cut_balances
 
     def written(self, losses: Losses) -> tuple[Linear, Floats]:
         """The two sides of the balances under these losses: what is delivered, and what is needed."""

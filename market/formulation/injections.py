@@ -13,6 +13,7 @@ from network.arrays import Floats, Ints
 @dataclass(frozen=True)
 class InjectionVariables:
     injected: Linear  # period x injection
+    scheduled: Linear  # the same, as the sum that defines it; nothing for a DC line or a perturbation
     perturbation: Linear  # period x balance area; zero until prices are found
     shed: Linear  # period x balance area, up to its demand
     overflow: Linear  # what is short even with all demand shed
@@ -49,7 +50,8 @@ def add_injections(program: Program, market: Market, output: Linear, bids: Linea
     defined = at(np.r_[np.arange(len(market.nodes.injections)), market.shortfall_injections])
     rows = program.add_rows("injection", 0.0, (injected - scheduled)[defined], 0.0)
     at_nodes = rows.reshape(periods, -1)[:, : len(market.nodes.injections)]
-    return InjectionVariables(injected, injected[at(market.perturbation_injections)], shed, overflow, surplus, at_nodes)
+    perturbation = injected[at(market.perturbation_injections)]
+    return InjectionVariables(injected, scheduled, perturbation, shed, overflow, surplus, at_nodes)
 
 
 def _sheddable_mw(market: Market) -> Floats:

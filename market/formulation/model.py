@@ -21,7 +21,7 @@ from market.lp.program import Program
 from market.lp.solver import Solution, Solver
 from market.security.active import ActiveConstraints
 from market.security.response import OpenResponse
-from network.arrays import Floats
+from network.arrays import Flags, Floats, Ints
 
 
 class Model:
@@ -56,6 +56,17 @@ class Model:
         if self._solver is None:
             self._solver = Solver(self.program)
         return self._solver
+
+    @property
+    def shared_rows(self) -> Ints:
+        """Those that tie participants together. Their duals are the market's prices."""
+        return np.r_[self.balance.rows, self.balance.loss_cuts, self.ghg.rows, self.active.rows, self.reserves.rows]
+
+    def narrow(self, must_run: Flags, may_run: Flags, lazy_rows: Ints, waiting_rows: Ints) -> None:
+        """Solve from now on without the columns and rows that these commitments settle."""
+        self.units, before = replace(self.units, must_run=must_run, may_run=may_run), self._solver
+        self._solver = Solver(self.program, lazy_rows, waiting_rows)
+        self._solver.start_near(before)
 
     def injection_mw(self, solution: Solution) -> Floats:
         return self.injections.injected.value(solution.values).reshape(len(self.market.periods), -1)

@@ -33,6 +33,7 @@ class StorageVariables:
     mode: Linear  # 1 allows only discharging, and 0 only charging
     gains_by_both: Flags  # doing both at once would waste energy, or earn an attribution
     rows: Ints  # those that carry the energy from period to period
+    final_rows: Ints  # by store
     lacking: Linear  # MWh by which forced output passes empty
     spilt: Linear
 
@@ -80,6 +81,8 @@ def add_storage(
         "missed", 0.0, np.inf, _FINAL_PENALTY * inputs.settings.value_of_lost_load / efficiency
     )
     days_end = np.arange(time.is_binding.sum() - 1, len(at), periods)
-    program.add_rows("final_energy", final_mwh, stored[days_end] + missed, np.inf)
+    final_rows = program.add_rows("final_energy", final_mwh, stored[days_end] + missed, np.inf)
     gains = (efficiency < 1) | table["resource"].isin(inputs.ghg_offers["resource"]).to_numpy()
-    return StorageVariables(at, charge, discharge, stored, mode, gains.repeat(periods), rows, lacking, spilt)
+    return StorageVariables(
+        at, charge, discharge, stored, mode, gains.repeat(periods), rows, final_rows, lacking, spilt
+    )

@@ -108,21 +108,11 @@ def _start_tiers(program: Program, units: Units, start: Linear, stop: Linear) ->
 
 
 def _offer_curves(program: Program, units: Units, on: Linear, is_open: Flags, may_run: Flags) -> Linear:
-    """The MW on each step.
+    """The MW on each step, which under an open commitment is at most its width times that.
 
-    Under a fixed commitment that is the step's own variable. Under an open one the curve takes its convex-combination
-    form: each variable is the weight of one step's end, and fills that step and all below it. That is as tight as a
-    row for every step, in one row for each unit-period.
+    A form with one row for all the steps is as tight and smaller, but HiGHS derives far weaker cuts from it.
     """
     at, width_mw = units.steps.unit_period, units.steps.width_mw
-    is_weight = is_open.flat[at]
-    columns = program.add_variables("step", 0.0, np.where(is_weight, 1.0, np.where(may_run.flat[at], width_mw, 0.0)))
-    program.at_most("offer_curve", (columns.summed(at, len(on)) - on)[np.unique(at[is_weight])])
-
-    step = np.arange(len(at))
-    steps_from_here = np.searchsorted(at, at, side="right") - step
-    fillers = np.where(is_weight, steps_from_here, 1)  # how many variables fill each step
-    filled = step.repeat(fillers)
-    steps_above = np.arange(len(filled)) - (fillers.cumsum() - fillers).repeat(fillers)
-    filled_mw = np.where(is_weight, width_mw, 1.0)[filled]
-    return columns.combined(sparse(filled, filled + steps_above, filled_mw, (len(at),) * 2))
+    steps = program.add_variables("step", 0.0, np.where(may_run.flat[at], width_mw, 0.0))
+    program.at_most("offer_curve", (steps - width_mw * on[at])[np.flatnonzero(is_open.flat[at])])
+    return steps

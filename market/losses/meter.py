@@ -11,10 +11,12 @@ from market.losses.linearised import Losses, average_losses_mw, flat_losses
 from network.ac import AcNetwork
 from network.ac_island import AcState
 from network.arrays import Floats
+from network.lanes import LANES, side_by_side
 from network.losses import PeriodLosses, at_ends, counted_branches, dc_losses, loss_per_mw2, tie_weighted
 
 # A period in which an AC method has failed this often keeps the next one, so that the iteration can settle.
 _AC_ATTEMPTS = 3
+_IN_LANES_FROM = 1500  # buses. A smaller network's time goes into the interpreter, which threads would only fight over.
 
 
 class Meter(Protocol):
@@ -27,7 +29,9 @@ class LossMeter:
     def __init__(self, market: Market) -> None:
         self._market, self._resistance = market, loss_per_mw2(market.network)
         self._last: Losses | None = None
-        self._ac: dict[int, AcNetwork] = {}
+        lanes, periods = LANES if len(market.network.grid.buses) >= _IN_LANES_FROM else 1, len(market.periods)
+        self._lane = np.arange(periods) * lanes // periods  # by period. Lanes share no power flow.
+        self._ac: dict[tuple[int, int], AcNetwork] = {}  # by topology and lane
         self._states: dict[int, AcState] = {}
         self._failures: Counter[tuple[int, str]] = Counter()  # by period and method
         self.methods = np.full(len(market.periods), market.inputs.settings.losses, dtype=object)  # as last measured
@@ -39,10 +43,14 @@ class LossMeter:
         last = self._last or flat_losses(self._market)
         withdrawal_mw, gradient = last.withdrawal_mw.copy(), last.gradient.copy()
         has_moved = (abs(injection_mw - last.anchor_mw) > 1e-9).any(axis=1) | (self._last is None)
-        for period in np.flatnonzero(has_moved).tolist():
-            withdrawal_mw[period], gradient[period] = self.in_period(
-                period, self._market.periods[period], injection_mw[period]
-            )
+
+        def in_turn(numbers: list[int]) -> None:
+            for number in numbers:
+                period = self._market.periods[number]
+                withdrawal_mw[number], gradient[number] = self.in_period(number, period, injection_mw[number])
+
+        moved = np.flatnonzero(has_moved)
+        side_by_side(in_turn, [moved[self._lane[moved] == lane].tolist() for lane in np.unique(self._lane[moved])])
         self._last = Losses(injection_mw, withdrawal_mw, gradient)
         return self._last
 
@@ -66,14 +74,15 @@ class LossMeter:
     def _by_ac(self, number: int, period: PeriodNetwork, bus_mw: Floats) -> PeriodLosses | None:
         """By the first AC method that converges, which it notes in `methods`."""
         network, dc = self._market.network, period.topology.dc
-        topology = int(network.topology_of_period[number])
-        if topology not in self._ac:
-            self._ac[topology] = AcNetwork(network.grid, dc.closed, counted_branches(network))
-        start = self._states.get(number, self._states.get(number - 1))
+        key = int(network.topology_of_period[number]), int(self._lane[number])
+        if key not in self._ac:
+            self._ac[key] = AcNetwork(network.grid, dc.closed, counted_branches(network))
+        before = self._states.get(number - 1) if self._lane[number - 1] == self._lane[number] else None
+        start = self._states.get(number, before)
         for method in "ac", "ac_without_reactive_limits":
             if self._failures[number, method] >= _AC_ATTEMPTS:
                 continue
-            found = self._ac[topology].losses(bus_mw, period.served_mw, period.reference.weights, start, method == "ac")
+            found = self._ac[key].losses(bus_mw, period.served_mw, period.reference.weights, start, method == "ac")
             if found is not None:
                 self.methods[number], self._states[number] = method, found.state
                 return PeriodLosses(at_ends(dc, found.branch_loss_mw), found.marginal_loss)

@@ -1,9 +1,11 @@
 """Where the first solve of a program starts."""
 
+from typing import Any
+
 import numpy as np
 from highspy import HighsBasis, HighsBasisStatus
 
-from network.arrays import Floats, Sparse
+from network.arrays import Floats, Ints, Sparse
 
 _STATUS = np.array(
     [HighsBasisStatus.kLower, HighsBasisStatus.kUpper, HighsBasisStatus.kZero, HighsBasisStatus.kBasic], object
@@ -27,4 +29,22 @@ def first_basis(matrix: Sparse, column_bounds: Floats, row_bounds: Floats) -> Hi
     basis = HighsBasis()
     basis.col_status, basis.row_status = _STATUS[columns].tolist(), _STATUS[rows].tolist()
     basis.valid, basis.alien = True, False
+    return basis
+
+
+def carried_basis(
+    first: HighsBasis, columns: Ints, rows: Ints, earlier: HighsBasis, earlier_columns: Ints, earlier_rows: Ints
+) -> HighsBasis:
+    """The earlier statuses where there are any, and the first elsewhere. The arrays give the program's numbers."""
+
+    def merged(own: list[HighsBasisStatus], at: Ints, known: list[HighsBasisStatus], known_at: Ints) -> list[Any]:
+        statuses = np.array(own, object)
+        _, to, source = np.intersect1d(at, known_at[: len(known)], return_indices=True)
+        statuses[to] = np.array(known, object)[source]
+        return list(statuses)
+
+    basis = HighsBasis()
+    basis.col_status = merged(first.col_status, columns, earlier.col_status, earlier_columns)
+    basis.row_status = merged(first.row_status, rows, earlier.row_status, earlier_rows)
+    basis.valid, basis.alien = True, True  # HiGHS mends it if it has too many or too few basic variables
     return basis

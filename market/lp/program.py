@@ -1,5 +1,6 @@
 """A linear program of named families of rows and columns. It may change at any time: a `Solver` follows."""
 
+from copy import copy
 from enum import IntEnum
 
 import numpy as np
@@ -100,6 +101,18 @@ class Program:
         self.rewrites.append((rows, self._blocks[block].widened(width), body.widened(width)))
         self._blocks[block] = body
         self._stack.rewritten.add(block)
+
+    def with_rows_priced(self, rows: Ints, duals: Floats) -> "Program":
+        """The Lagrangian relaxation: a copy in which `rows` hold nothing back, and cost their duals instead."""
+        priced, prices = copy(self), np.zeros(len(self.row_lower))
+        vars(priced).update({name: copy(value) for name, value in vars(self).items()}, _stack=_Stack(), rewrites=[])
+        prices[rows] = self.padded_duals(duals)[rows]
+        bound = np.where(prices > 0, self.row_lower, self.row_upper)
+        prices[np.isinf(bound)] = 0.0  # the wrong sign, within the solver's tolerance
+        priced.cost -= self.column_prices(prices)
+        priced.cost[0] += prices[prices != 0] @ bound[prices != 0]
+        priced.row_lower[rows], priced.row_upper[rows], priced.row_role[rows] = -np.inf, np.inf, Role.LAZY
+        return priced
 
     def matrix(self, rows: Ints) -> Sparse:
         """The entries of `rows`, which are in rising order."""

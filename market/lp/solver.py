@@ -7,8 +7,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from market.lp.basis import first_basis
+from market.lp.basis import carried_basis, first_basis
 from market.lp.presolve import presolve
+from market.lp.priced_start import start_at_prices
 from market.lp.program import Program, Role
 from network.arrays import Flags, Floats, Ints
 
@@ -40,8 +41,8 @@ class Solution:
 class Solver:
     """Columns that are fixed when it is made stay so. Other bounds may narrow, and widen again to what they were."""
 
-    def __init__(self, program: Program, lazy_rows: Ints | None = None) -> None:
-        """`lazy_rows` are given to HiGHS from the start."""
+    def __init__(self, program: Program, lazy_rows: Ints | None = None, waiting_rows: Ints | None = None) -> None:
+        """`lazy_rows` are given to HiGHS from the start, and `waiting_rows` only once they are violated."""
         self.program = program
         self.highs: Any = highspy.Highs()  # its stubs lag behind it
         self.set_options(output_flag=False, threads=1, small_matrix_value=1e-12)
@@ -57,8 +58,9 @@ class Solver:
         self._seen_rewrites, self._seen_rows = len(program.rewrites), len(program.row_lower)
         self._add_columns(np.flatnonzero(~self._reduction.is_fixed))
         wanted = np.isin(program.row_role, _EAGER)
-        if lazy_rows is not None:
-            wanted[lazy_rows] = True
+        for rows, is_wanted in (waiting_rows, False), (lazy_rows, True):
+            if rows is not None:
+                wanted[rows] = is_wanted
         self._add_rows(np.flatnonzero(wanted & ~self._reduction.is_needless))
 
     def set_options(self, **options: object) -> None:
@@ -116,11 +118,8 @@ class Solver:
 
         Without the perturbation it could stall, hence the limit.
         """
-        if not self._has_basis and len(self.columns):
-            order = np.argsort(self.rows)
-            matrix = self.program.matrix(self.rows[order])[:, self.columns][np.argsort(order)]
-            self.highs.setBasis(first_basis(matrix, self._column_state[:2], self._row_state))
-            self._has_basis = True
+        if not self._has_basis:
+            self.start_near()
         self.set_options(dual_simplex_cost_perturbation_multiplier=0.0, simplex_iteration_limit=1000 + len(self.rows))
         status = self.run(deadline)
         self.set_options(dual_simplex_cost_perturbation_multiplier=1.0, simplex_iteration_limit=highspy.kHighsIInf)
@@ -138,6 +137,29 @@ class Solver:
         if found.dual_valid:
             duals[self.rows] = found.row_dual
         return Solution(values, duals, float(self.program.cost @ values))
+
+    def start_near(self, narrower: "Solver | None" = None) -> None:
+        """Begin from `first_basis`, and from the optimum of a solver that had only some of these columns and rows."""
+        if len(self.columns):
+            order = np.argsort(self.rows)
+            matrix = self.program.matrix(self.rows[order])[:, self.columns][np.argsort(order)]
+            basis = first_basis(matrix, self._column_state[:2], self._row_state)
+            if narrower:
+                basis = carried_basis(
+                    basis, self.columns, self.rows, narrower.highs.getBasis(), narrower.columns, narrower.rows
+                )
+            self.highs.setBasis(basis)
+        self._has_basis = True
+
+    def start_at(self, rows: Ints, duals: Floats) -> None:
+        """Begin from a guess at the duals, which has a value for each of the program's rows. Only `rows` are read."""
+        self.sync()
+        place = np.flatnonzero(np.isin(self.rows, rows))
+        place = place[np.argsort(self.rows[place])]
+        matrix, state = self.program.matrix(self.rows[place])[:, self.columns], self._row_state[:, place]
+        self.set_options(time_limit=np.inf)
+        start_at_prices(self.highs, place, matrix, state, duals[self.rows[place]], self._column_state[2])
+        self._has_basis = True
 
     def start_from(self, basis: highspy.HighsBasis) -> None:
         """Go back to what `highs.getBasis()` gave. Rows that came since are slack in it, and columns at a bound."""

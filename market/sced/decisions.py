@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from market.formulation.guess import PriceGuess
 from market.losses.iteration import Convergence
 from market.losses.linearised import Losses
 from market.sced.readings import Schedule
@@ -33,6 +34,7 @@ class Dispatch:
     seconds: float
     commitment_seconds: float = 0.0
     lower_bound: float = np.nan  # NaN where no valid bound is known
+    guess: PriceGuess | None = None  # its own duals
 
     @property
     def mip_gap(self) -> float:
@@ -49,6 +51,7 @@ class Commitment:
     keys: pd.DataFrame  # the limits that were tight
     injection_mw: Floats | None  # a dispatch at which to begin linearising losses
     dispatch: Dispatch | None = None  # the one by which the search judged it; none if there was nothing to decide
+    guess: PriceGuess | None = None
 
     def summary(self) -> dict[str, float]:
         figures: dict[str, float] = {"unit_hours": int(self.on.sum())}

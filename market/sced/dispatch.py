@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from market.day.assembly import Market
 from market.formulation.equal_offers import EqualOffers
+from market.formulation.guess import PriceGuess, start_at
 from market.formulation.model import Model
 from market.formulation.shortages import shortages
 from market.formulation.storage import direction_of
@@ -35,7 +36,7 @@ def dispatch(
         # Under `scheduled_load` the reference follows the bids that clear, and the delivery factors follow that.
         for _ in range(_MOST_REFERENCES):
             found = _solved(market, start, progress)
-            start = replace(start, injection_mw=found.schedule.injection_mw, keys=found.keys)
+            start = replace(start, injection_mw=found.schedule.injection_mw, keys=found.keys, guess=found.guess)
             is_fixed = market.referenced_at(start.injection_mw) is market
             if is_fixed or _stands_at_own_reference(market, found):
                 break
@@ -61,6 +62,7 @@ def _stands_at_own_reference(market: Market, found: Dispatch) -> bool:
     if found.convergence.error > market.inputs.settings.loss_tolerance:
         return False
     model = dispatch_model(market, found)
+    start_at(model, found.guess)
     return is_as_cheap(found.total_cost, found.schedule.injection_mw, model, model.solve())
 
 
@@ -72,6 +74,7 @@ def _solved(given: Market, commitment: Commitment, progress: Callable[[str], Non
     model = Model(market, market.units.committed(commitment.on), losses, commitment.keys)
     model.storage_direction = commitment.storage_direction
     model.equal_offers = EqualOffers(model.program, market, model.units, model.resources.steps, model.bids.cleared)
+    start_at(model, commitment.guess)
     if market.has_marginal_losses and injection_mw is None:
         model.relinearise(meter.measure(model.injection_mw(model.solve())))
     solution, convergence = iterate_losses(model, meter, progress)
@@ -99,4 +102,5 @@ def _solved(given: Market, commitment: Commitment, progress: Callable[[str], Non
         bid_value=float(model.bids.value.value(solution.values)[0]),
         seconds=0.0,
         lower_bound=solution.cost,
+        guess=PriceGuess.of(model, solution),
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from market.day.assembly import Market
+from market.formulation.guess import start_at
 from market.formulation.model import Model
 from market.formulation.shortages import shortages
 from market.formulation.storage import direction_of
@@ -49,6 +50,7 @@ def price(market: Market, dispatch: Dispatch, model_file: Path | None = None) ->
     began, schedule = time.monotonic(), dispatch.schedule
     model = dispatched = dispatch_model(market, dispatch)
     market = dispatched.market
+    start_at(dispatched, dispatch.guess)
     _, solution, was_stuck = solve_for_prices(dispatched)
     ex_ante = ex_post = read_duals(dispatched, solution)
 
@@ -56,6 +58,7 @@ def price(market: Market, dispatch: Dispatch, model_file: Path | None = None) ->
     repriced = schedule
     if len(adjusted) or is_held.any():
         model = pricing_model(market, dispatch)
+        start_at(model, dispatch.guess)
         optimum, priced, is_stuck = solve_for_prices(model)
         newly_priced = priced_shortages(model, priced) - priced_shortages(dispatched, solution)
         is_kept[[period for period, _, _ in newly_priced]] = True

@@ -14,22 +14,52 @@ from network.arrays import Flags
 
 _REPORT_EVERY_S = 5.0
 _JUST_INSIDE = 0.99  # of the gap, since a better schedule also shrinks its divisor
+_HEURISTICS = "rins", "rens", "root_reduced_cost", "feasibility_jump"
 _ENDED_WELL = (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit, Status.kInterrupt)
 
 
-def branch(search: Search, must_run: Flags, may_run: Flags, stage: str, aim: float = 1.0, **options: object) -> bool:
-    """One search with the limits known so far. Says whether it saw them all, so that a repeat would find no more."""
+def cut_at_the_root(search: Search) -> None:
+    """Raise the bound by HiGHS's cuts alone. Its heuristics would solve a large program many times over first."""
+    effort: dict[str, Any] = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
+    branch(
+        search,
+        search.must_run,
+        search.may_run,
+        "cuts",
+        is_lean=True,
+        mip_max_nodes=1,
+        mip_heuristic_effort=0.0,
+        **effort,
+    )
+
+
+def branch(
+    search: Search,
+    must_run: Flags,
+    may_run: Flags,
+    stage: str,
+    aim: float = 1.0,
+    is_lean: bool = False,
+    **options: object,
+) -> bool:
+    """One search with the limits known so far. Says whether it saw them all, so that a repeat would find no more.
+
+    A lean search has only the lazy rows that have been needed, so what it finds may break a unit's rules.
+    """
     model, program, modes = search.model, search.model.program, search.model.storage.mode.columns
-    is_whole = (must_run == search.must_run).all() and (may_run == search.may_run).all()
+    is_whole = (must_run == search.must_run).all() and (may_run == search.may_run).all() and not search.is_narrowed
     known = len(program.row_lower), search.goes_both_ways.sum()
     search.restrict(must_run, may_run)
-    solver = Solver(program, np.r_[np.flatnonzero(program.row_role == Role.LAZY), model.solver.rows])
+    if is_lean:
+        solver = Solver(program, model.solver.rows, model.active.rows)
+    else:
+        solver = Solver(program, np.r_[np.flatnonzero(program.row_role == Role.LAZY), model.solver.rows])
     solver.sync()
     whole = np.flatnonzero(np.isin(solver.columns, np.r_[search.columns.ravel(), modes[search.goes_both_ways]]))
     kinds = np.full(len(whole), highspy.HighsVarType.kInteger)
     solver.highs.changeColsIntegrality(len(whole), whole.astype(np.int32), kinds)
     # HiGHS's relative gap would count the value of bids.
-    scale = abs(search.cost + search.bid_value) if search.best else 0.0
+    scale = abs(search.cost + search.uncounted()) if search.best else 0.0
     solver.set_options(
         mip_rel_gap=0.0, mip_abs_gap=max(_JUST_INSIDE * aim * search.wanted_gap * scale, 1e-6), **options
     )

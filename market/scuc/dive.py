@@ -70,13 +70,13 @@ def dive_by_size(search: Search, solution: Solution, must_run: Flags, may_run: F
 
 def rounded_up(search: Search, shares: Floats) -> Flags:
     """The least commitment that has every partly committed unit on and keeps each unit's own rules."""
-    market, on = search.model.market, shares > WHOLE_WITHIN
-    if is_workable(market.units, on).all():
+    units, on = search.model.units, shares > WHOLE_WITHIN
+    if is_workable(units, on).all():
         return on
     pull = np.where(on, -_KEEN * shares - 1, 1.0)
-    nearest, fewer_starts = (cheapest_pattern(market.units, pull, cost) for cost in (0.0, _KEEN / 2 * on.shape[1]))
-    likelier_periods = cheapest_pattern(market.units, 0.5 - shares, 0.0)
-    repaired = market.workable
+    nearest, fewer_starts = (cheapest_pattern(units, pull, cost) for cost in (0.0, _KEEN / 2 * on.shape[1]))
+    likelier_periods = cheapest_pattern(units, 0.5 - shares, 0.0)
+    repaired = search.workable
     for pattern in likelier_periods, fewer_starts, nearest, on:
-        repaired = np.where(is_workable(market.units, pattern)[:, None], pattern, repaired)
+        repaired = np.where(is_workable(units, pattern)[:, None], pattern, repaired)
     return repaired

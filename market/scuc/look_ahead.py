@@ -14,7 +14,7 @@ from market.sced.dispatch import dispatch
 from market.security.rows import no_keys
 from network.topology import build_network
 
-_AIM = 0.97  # of the gap that the day's share of the demand suggests, since its share of the cost may be less
+_AIM = 0.99  # of the gap, since the day by itself may cost a little less than its part of the longer search
 
 
 def commit_looking_ahead(
@@ -23,13 +23,10 @@ def commit_looking_ahead(
     """`commit` searches a market without a look-ahead, within so many seconds.
 
     The bound is the day's cost less all that the search left unproven, in the look-ahead too. So no commitment beats
-    it, once what that commitment adds to the look-ahead's cost is counted. The gap is over the day's cost alone, and
-    the longer search must therefore prove a smaller one.
+    it, once what that commitment adds to the look-ahead's cost is counted. The gap is over the day's cost alone.
     """
     began, longer, asked = time.monotonic(), _longer_market(market), market.inputs.settings.mip_gap
-    demand = longer.inputs.demand
-    demand_mw = np.bincount(demand["hour"] - 1, demand["mw"].abs(), len(longer.time)) + 1e-9
-    wanted_gap = asked * _AIM * demand_mw[longer.time.is_binding].sum() / demand_mw.sum()
+    wanted_gap = asked * _AIM
 
     tries: list[Commitment] = []
     for _ in range(2):
@@ -42,9 +39,9 @@ def commit_looking_ahead(
         assert day
         if time.monotonic() >= deadline:
             break
-        if not (searched and day.mip_gap > asked + 1e-7 and searched.mip_gap <= wanted_gap + 1e-7):
+        if not (searched and asked + 1e-7 < day.mip_gap < np.inf):
             break
-        wanted_gap = _AIM * asked * searched.mip_gap / day.mip_gap
+        wanted_gap *= _AIM * asked / day.mip_gap
     if not tries:
         return commit(replace(market, inputs=replace(market.inputs, look_ahead=None)), deadline - time.monotonic())
     chosen = min(tries, key=lambda each: np.nan_to_num(each.dispatch.mip_gap if each.dispatch else 0, nan=np.inf))

@@ -74,11 +74,7 @@ class LossCuts:
         program.row_upper[model.balance.loss_cuts] = np.maximum(program.row_upper[model.balance.loss_cuts], reached)
 
     def _energy_prices(self, solution: Solution) -> Floats:
-        """By balance row. Where a cut binds, it bears the price."""
-        balance = self._model.balance
-        duals = self._model.program.padded_duals(solution.duals)
-        by_cuts = np.bincount(self._groups, -duals[balance.loss_cuts], len(self._period))
-        return duals[balance.rows] + by_cuts @ self._summed
+        return self._model.balance.prices(self._model.program.padded_duals(solution.duals))
 
     def _add(self, losses: Losses, is_cut: Flags, is_dear: Flags, room_mw: Floats) -> None:
         """`is_dear` is by balance row, and the other two arrays are by group."""
@@ -91,3 +87,4 @@ class LossCuts:
         summed = self._summed[groups]
         rows = program.at_most("loss_cut", -1.0 * body.combined(summed), -summed @ needed_mw, Role.KEPT)
         balance.loss_cuts, self._groups = np.r_[balance.loss_cuts, rows], np.r_[self._groups, groups]
+        balance.cut_balances = self._summed[self._groups]

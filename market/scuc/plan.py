@@ -8,8 +8,8 @@ from contextlib import suppress
 import numpy as np
 
 from market.lp.solver import Solution, SolverError
-from market.sced.decisions import Dispatch, relative_gap
-from market.scuc.branching import branch
+from market.sced.decisions import Dispatch
+from market.scuc.branching import branch, cut_at_the_root
 from market.scuc.dive import dive_by_size, dive_upward
 from market.scuc.polish import polish
 from market.scuc.relaxation import relax
@@ -34,7 +34,7 @@ def find_commitment(search: Search) -> None:
     for _ in range(_MOST_JUDGEMENTS):
         latest = search.judge()
         judged = search.winner.dispatch if search.winner else None
-        gap = relative_gap(judged.total_cost, search.bound, judged.bid_value) if judged else np.inf
+        gap = search.gap_between(judged.total_cost, search.bound) if judged else np.inf
         is_proven, is_short = gap <= asked + 1e-7, judged and judged.short_periods.any()
         if (is_proven and not is_short) or (has_branched and not latest):
             return
@@ -49,27 +49,40 @@ def find_commitment(search: Search) -> None:
             search.wanted_gap *= _AIM
             with suppress(SolverError):
                 relaxed = relax(search)
-        if not search.is_proven and not has_branched:
+        if search.is_large:
+            polish(search, _TRIALS_IF_LARGE, search.wanted_gap)
+        elif not search.is_proven and not has_branched:
             _search_disagreements(search, relaxed)
         if has_learnt and search.is_near and not has_branched:
             _grow_tree(search)
+        if not search.is_proven and search.widen_fully():
+            with suppress(SolverError):
+                relaxed = relax(search)
+            polish(search, _TRIALS_IF_LARGE, search.wanted_gap)
+            if not search.is_proven:
+                cut_at_the_root(search)
         while not search.is_proven and not branch(search, search.must_run, search.may_run, "search"):
             pass
         has_branched = True
 
 
 def _first_schedules(search: Search, relaxed: Solution) -> None:
-    is_large, good_gap = search.is_large, _WELL_CLOSED * search.wanted_gap
-    dive_upward(search, relaxed)
-    polish(search, *((_TRIALS_IF_LARGE, search.wanted_gap) if is_large else (_TRIALS, good_gap)))
-    if not search.is_proven:
+    trials, good_gap = (_TRIALS_IF_LARGE, _AIM) if search.is_large else (_TRIALS, _WELL_CLOSED)
+    dives = (_dive_by_size, dive_upward) if search.is_large else (dive_upward, _dive_by_size)
+    for dive in dives:
         before = search.best
-        search.try_out(dive_by_size(search, relaxed, search.must_run, search.may_run), search.deadline)
+        dive(search, relaxed)
         if search.best is not before:
-            polish(search, _TRIALS, good_gap)
+            polish(search, trials, good_gap * search.wanted_gap)
+        if search.is_proven:
+            break
     _grow_tree(search)
     if search.choices <= _TINY:
         _toward_the_optimum(search)
+
+
+def _dive_by_size(search: Search, relaxed: Solution) -> None:
+    search.try_out(dive_by_size(search, relaxed, search.must_run, search.may_run), search.deadline)
 
 
 def _grow_tree(search: Search) -> None:

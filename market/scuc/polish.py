@@ -76,8 +76,7 @@ def running_loss(model: Model, on: Flags, solution: Solution, at_best: bool = Fa
     on = np.zeros_like(on) if at_best else on
     program, units, steps = model.program, model.units, model.units.steps
     priced = np.zeros(len(program.row_lower))
-    shared = np.r_[model.balance.rows, model.balance.loss_cuts, model.ghg.rows, model.active.rows, model.reserves.rows]
-    priced[shared] = program.padded_duals(solution.duals)[shared]
+    priced[model.shared_rows] = program.padded_duals(solution.duals)[model.shared_rows]
     worth = program.column_prices(priced) - program.cost
     price = model.injections.injected.value(worth).reshape(units.shape[1], -1).T[model.market.nodes.resource_injection]
 

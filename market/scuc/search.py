@@ -6,18 +6,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from market.formulation.guess import PriceGuess
 from market.formulation.model import Model
 from market.losses.meter import LossMeter
+from market.lp.linear import Linear
 from market.lp.solver import Solution, SolverError
 from market.sced.decisions import Commitment, Dispatch, relative_gap
 from market.sced.dispatch import dispatch
 from market.scuc.loss_cuts import LossCuts
-from network.arrays import Flags, Floats
+from network.arrays import Flags, Floats, Ints
 
 WHOLE_WITHIN = 1e-5  # a commitment so near 0 or 1 is whole
 _CUT_ROUNDS = 4  # of loss cuts for one schedule; each round quarters the error
 _NEAR = 1.3  # times the gap that is wanted
-_LARGE = 8000  # open unit-periods, from which each linear program takes seconds
+_LARGE = 4000  # open unit-periods, from which prices find the relaxation sooner than the simplex method
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,25 @@ class Incumbent:
     solution: Solution
 
 
+def _look_ahead_cost(model: Model) -> Linear:
+    """One sum: what the units cost after the day's end."""
+    resources, units = model.resources, model.units
+    is_after = np.tile(~units.time.is_binding, units.shape[0])
+    paid = resources.on[is_after].followed_by(resources.start[is_after])
+    paid = paid.followed_by(resources.steps[is_after[units.steps.unit_period]])
+    return (model.program.cost[paid.columns] * paid).total()
+
+
 class Search:
     def __init__(self, model: Model, deadline: float, wanted_gap: float, progress: Callable[[str], None]) -> None:
         self.model, self.deadline, self.wanted_gap, self._progress = model, deadline, wanted_gap, progress
         self.columns = model.resources.on.columns.reshape(model.units.shape)
         self.must_run, self.may_run = model.program.lower[self.columns] > 0, model.program.upper[self.columns] > 0
+        self.units, self._whole = model.units, (self.must_run, self.may_run)  # before any narrowing
+        self.is_large = bool((self.must_run != self.may_run).sum() > _LARGE)
+        self.workable = model.market.workable  # a commitment within any narrowing that keeps each unit's rules
         self.goes_both_ways = np.zeros(len(model.storage.unit_periods), bool)  # only there need storage's mode be whole
+        self._uncounted = model.bids.value - _look_ahead_cost(model)
         self.meter = LossMeter(model.market)
         self.loss_cuts: LossCuts | None = None
         self.bound = -np.inf
@@ -48,20 +63,22 @@ class Search:
     def gap(self) -> float:
         return self.gap_between(self.cost, self.bound)
 
-    @property
-    def bid_value(self) -> float:
-        return float(self.model.bids.value.value(self.best.solution.values)[0]) if self.best else 0.0
+    def uncounted(self, like: Solution | None = None) -> float:
+        """What takes a cost to the gap's divisor: the value of bids comes back, and a look-ahead's cost goes."""
+        solution = self.best.solution if self.best else like
+        return float(self._uncounted.value(solution.values)[0]) if solution else 0.0
 
-    def gap_between(self, cost: float, bound: float) -> float:
-        return relative_gap(cost, bound, self.bid_value) if np.isfinite(cost) else np.inf
+    def gap_between(self, cost: float, bound: float, like: Solution | None = None) -> float:
+        """`like` stands in for the best schedule while there is none."""
+        return relative_gap(cost, bound, self.uncounted(like)) if np.isfinite(cost) else np.inf
 
     @property
     def choices(self) -> int:
         return int((self.must_run != self.may_run).sum() + self.goes_both_ways.sum())
 
     @property
-    def is_large(self) -> bool:
-        return self.choices > _LARGE
+    def is_narrowed(self) -> bool:
+        return bool((self.must_run != self._whole[0]).any() or (self.may_run != self._whole[1]).any())
 
     @property
     def is_proven(self) -> bool:
@@ -80,6 +97,24 @@ class Search:
         program, modes = self.model.program, self.model.storage.mode.columns
         program.lower[self.columns], program.upper[self.columns] = must_run, may_run
         program.lower[modes], program.upper[modes] = 0.0, 1.0
+
+    def narrow(self, must_run: Flags, may_run: Flags, workable: Flags, lazy_rows: Ints, waiting_rows: Ints) -> None:
+        """Unlike a restriction this lasts, and makes the linear programs smaller. Their costs are then no bounds."""
+        self.must_run, self.may_run = must_run | self._whole[0], may_run & self._whole[1]
+        self.workable = workable
+        self.restrict(self.must_run, self.may_run)
+        self.model.narrow(self.must_run, self.may_run, lazy_rows, waiting_rows)
+
+    def widen(self, must_run: Flags, may_run: Flags) -> bool:
+        """Take in all commitments between these two. Says whether any was new."""
+        must_run, may_run = (must_run & self.must_run) | self._whole[0], (may_run | self.may_run) & self._whole[1]
+        if (must_run == self.must_run).all() and (may_run == self.may_run).all():
+            return False
+        self.narrow(must_run, may_run, self.workable, self.model.solver.rows, self.model.active.rows)
+        return True
+
+    def widen_fully(self) -> bool:
+        return self.widen(*self._whole)
 
     def try_out(self, on: Flags, deadline: float) -> None:
         """Dispatch a commitment under every limit, and keep it if it is the cheapest so far."""
@@ -111,7 +146,8 @@ class Search:
     def commitment(self, on: Flags, solution: Solution) -> Commitment:
         model, values = self.model, solution.values
         keys = model.active.tight_keys(values)
-        return Commitment(on, model.storage.direction(values), keys, model.injection_mw(solution))
+        guess = PriceGuess.of(model, solution)
+        return Commitment(on, model.storage.direction(values), keys, model.injection_mw(solution), guess=guess)
 
     def judge(self) -> Dispatch | None:
         """Dispatch the best schedule with its own losses, and keep it if it wins. None if that is no news."""
@@ -134,5 +170,5 @@ class Search:
         cost, bound = min(cost, self.cost), max(bound, self.bound)
         standing = f"best cost {cost:,.0f}, gap {self.gap_between(cost, bound):.2%}"
         if not np.isfinite(cost):
-            standing = f"no schedule yet, lower bound {bound:,.0f}"
+            standing = f"no schedule yet, lower bound {bound:,.0f}" if np.isfinite(bound) else "no schedule yet"
         self._progress(f"{stage}: {standing}, {max(self.deadline - time.monotonic(), 0):,.0f} s left")

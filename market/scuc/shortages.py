@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from market.fleet.patterns import cheapest_pattern, is_workable
-from market.formulation.model import Model
 from market.formulation.shortages import shortages
 from market.lp.solver import Solution
 from market.scuc.polish import running_loss
@@ -21,19 +20,24 @@ def remove_shortages(search: Search, short_periods: Flags) -> bool:
     first, most_trials = search.best, _TRIALS_IF_LARGE if search.is_large else _TRIALS
     tried: set[tuple[int, bytes]] = set()
     while best := search.best:
-        for unit, pattern in _further_runs(search.model, best.on, best.solution, short_periods):
-            if (key := (unit, pattern.tobytes())) not in tried and len(tried) < most_trials:
-                tried.add(key)
-                if search.try_changing(unit, pattern, "shortage"):
-                    break
+        runs = _further_runs(search, best.on, best.solution, short_periods)
+        runs = [(unit, run) for unit, run in runs if (unit, run.tobytes()) not in tried][: most_trials - len(tried)]
+        wanted = search.may_run.copy()
+        for unit, pattern in runs:
+            wanted[unit] |= pattern
+        search.widen(search.must_run, wanted)
+        for unit, pattern in runs:
+            tried.add((unit, pattern.tobytes()))
+            if search.try_changing(unit, pattern, "shortage"):
+                break
         else:
             break
     return search.best is not first
 
 
-def _further_runs(model: Model, on: Flags, solution: Solution, short_periods: Flags) -> list[tuple[int, Flags]]:
+def _further_runs(search: Search, on: Flags, solution: Solution, short_periods: Flags) -> list[tuple[int, Flags]]:
     """Patterns that add a run in or beside periods that are still short, and might save. The likeliest come first."""
-    units, short = model.units, shortages(model, solution).query("is_short")
+    model, units, short = search.model, search.units, shortages(search.model, solution).query("is_short")
     period = np.arange(on.shape[1])
     is_short = short_periods & np.isin(period, short["period"])
     block = np.where(is_short, np.cumsum(np.diff(np.r_[0, is_short]) == 1), 0)

@@ -85,7 +85,8 @@ class ActiveConstraints:
         # An element has one violation in a period, which all its cases share.
         place = np.ravel_multi_index((new.period, new.keys["element"].to_numpy()), self.violation_column.shape)
         first = np.unique(place[self.violation_column.flat[place] < 0])
-        added = self._program.add_variables("violation", 0.0, np.inf, self.elements.penalty.flat[first], TIE_BREAK_COST)
+        tie_break = 0.0 if self.response else TIE_BREAK_COST  # a SCUC's bound must be one on the cost itself
+        added = self._program.add_variables("violation", 0.0, np.inf, self.elements.penalty.flat[first], tie_break)
         self.violation_column.flat[first] = added.columns
         shape = len(new), len(self._program.lower)
         violation = Linear(sparse(np.arange(len(new)), self.violation_column.flat[place], 1.0, shape))

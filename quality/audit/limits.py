@@ -1,8 +1,11 @@
 """Flows recomputed from the schedules obey every limit in every case, or are reported as violations."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
+from network.lanes import side_by_side
 from quality.audit.cases import Cases, Sums, dispatched
 from quality.audit.day import Day, hours_of, matching, positions
 from quality.audit.findings import (
@@ -16,6 +19,7 @@ from quality.audit.findings import (
     where,
 )
 from quality.audit.places import Hour, branch_values
+from quality.audit.power_flow import PowerFlow
 
 _BLOCK = 64
 
@@ -112,15 +116,30 @@ def _single_outages(day: Day, hours: list[Hour], cases: Cases, states: list[Sums
                 after_mw = flows_mw[:, at] + flows_mw[:, windings] @ factors[at].T
                 yield from _overloads(names[at], own, after_mw, limit_mw[:, at], case)
         outages = np.flatnonzero(in_service & ~flow[0].is_bridge & trips_alone)
-        for lost in np.split(outages, np.arange(_BLOCK, len(outages), _BLOCK)):
-            factors = flow[0].single_outage_factors(lost)
-            watched, column = np.nonzero(abs(factors) * peak_mw[lost] > room_mw[:, None])
-            after_mw = flows_mw[:, watched] + factors[watched, column] * flows_mw[:, lost[column]]
-            over = np.flatnonzero((abs(after_mw) > limit_mw[:, watched]).any(axis=0))[:1]
-            if len(over):
-                case = names[lost[column[over[0]]]]
-                yield from _overloads(names[watched[over]], own, after_mw[:, over], limit_mw[:, watched[over]], case)
+        blocks = np.split(outages, np.arange(_BLOCK, len(outages), _BLOCK))
+        for found in side_by_side(partial(_first_overload, flow[0], flows_mw, limit_mw, peak_mw, room_mw), blocks):
+            if found:
+                watched, lost, after_mw = found
+                yield from _overloads(names[[watched]], own, after_mw[:, None], limit_mw[:, [watched]], names[lost])
                 return
+
+
+def _first_overload(
+    flow: PowerFlow,
+    flows_mw: np.ndarray,
+    limit_mw: np.ndarray,
+    peak_mw: np.ndarray,
+    room_mw: np.ndarray,
+    lost: np.ndarray,
+) -> tuple[int, int, np.ndarray] | None:
+    """A branch that one of these outages overloads, that outage, and the branch's flow after it by hour."""
+    factors = flow.single_outage_factors(lost)
+    reach_mw = abs(factors)
+    reach_mw *= peak_mw[lost]
+    watched, column = np.unravel_index(np.flatnonzero(reach_mw > room_mw[:, None]), factors.shape)
+    after_mw = flows_mw[:, watched] + factors[watched, column] * flows_mw[:, lost[column]]
+    over = np.flatnonzero((abs(after_mw) > limit_mw[:, watched]).any(axis=0))
+    return (int(watched[over[0]]), int(lost[column[over[0]]]), after_mw[:, over[0]]) if len(over) else None
 
 
 def _values_mw(hours: list[Hour], cases: Cases, states: list[Sums], rows: pd.DataFrame, name: str) -> np.ndarray:

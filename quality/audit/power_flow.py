@@ -6,8 +6,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
+from network.factors import Factors
 from network.grid import Grid
 from network.pandapower_net import dc_matrices, island_labels
 
@@ -30,12 +30,7 @@ class PowerFlow:
         susceptance, self._shifted_mw = dc_matrices(grid, closed)
         self._susceptance, self._ends = susceptance[:, self._free], self.incidence[:, self._free]
         self.to_ends, self._to_free, self._from_flows = self.incidence.T, self._ends.T, self._susceptance.T
-        self._factors = splu(
-            (self._ends.T @ self._susceptance).tocsc(),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0.01,
-            options={"SymmetricMode": True},
-        )
+        self._factors = Factors(self._ends.T @ self._susceptance)
 
     def _angles(self, injection: np.ndarray) -> np.ndarray:
         return self._factors.solve(injection) if injection.size else injection
@@ -88,7 +83,7 @@ class PowerFlow:
     def single_outage_factors(self, lost: np.ndarray) -> np.ndarray:
         """Branch x lost: a column of `outage_factors` for each branch lost alone."""
         own = lost, np.arange(len(lost))
-        factors = self._susceptance @ self._angles(self._ends[lost].toarray().T)
+        factors = self._susceptance @ self._angles(self._ends[lost].T.toarray(order="C"))
         detour = 1 - factors[own]
         inexact = abs(detour) < _LEAST_DETOUR
         factors /= np.where(inexact, 1.0, detour)
