@@ -9,6 +9,7 @@ from scipy.special import logsumexp, softmax
 
 from market.fleet.likely_patterns import LikelyPatterns
 from market.fleet.patterns import cut_short
+from market.formulation import guess
 from market.formulation.model import Model
 from market.losses.linearised import flat_losses
 from market.scuc import search as search_module
@@ -18,21 +19,17 @@ from market.scuc.narrowing import Narrowing
 from market.scuc.relaxation import relax
 from market.scuc.search import Search
 from market.security.rows import no_keys
-from tests.random_markets import FEATURES, write_market
+from tests.random_markets import FEATURES, features_of, write_market
 from tests.support import checked, load_market, price_folder
 
-# A shortage's penalty would dwarf what a commitment can change.
-EVERY_FEATURE = FEATURES - {"shortages"}
+# With all of these three at once, an optimum takes minutes to prove. Other seeds have them.
+EVERY_FEATURE = FEATURES - {"shortages", "negative_prices", "close_call"}
 
 
 def commitment_model(market):
     model = Model(market, market.units, flat_losses(market), no_keys(), commits=True)
     model.program.tie_break[:] = 0.0
     return model
-
-
-def with_gap(market, mip_gap):
-    return replace(market, inputs=replace(market.inputs, settings=replace(market.inputs.settings, mip_gap=mip_gap)))
 
 
 def open_for_a_few_hours(market, first):
@@ -42,31 +39,40 @@ def open_for_a_few_hours(market, first):
     return replace(market, units=replace(units, must_run=must_run, may_run=may_run))
 
 
-@pytest.mark.parametrize(("seed", "losses"), [(0, "none"), (1, "none"), (2, "dc"), (3, "none"), (4,"none"), (5,"average"), (6,"dc")])
-def test_the_bound_from_prices_lies_below_the_proven_optimum(tmp_path, monkeypatch, seed, losses):
-    write_market(tmp_path, seed, FEATURES if seed % 2 else EVERY_FEATURE, losses=losses, time_limit_s=10)
-    market, proof = open_for_a_few_hours(load_market(tmp_path), 3 * seed), 1e-6 if losses == "none" else 1e-3
-    optimum = commit(with_gap(market, proof), 10, lambda message: None).dispatch
-    assert optimum.mip_gap <= proof + 1e-7
-    # Two dispatches agree on the losses only to within the tolerance.
-    most = optimum.total_cost + 0.01 + (0.0 if losses == "none" else 1e-5 * abs(optimum.total_cost))
+@pytest.mark.parametrize("seed", [0, 3, 4, 6])
+def test_the_bound_from_prices_lies_below_the_proven_optimum(tmp_path, monkeypatch, seed):
+    features = EVERY_FEATURE if seed in (3, 4) else features_of(seed) | {"commitment", "reserves", "storage", "bids"}
+    write_market(tmp_path, seed, features, losses="none", mip_gap=1e-6)
+    market = open_for_a_few_hours(load_market(tmp_path), 2 * seed)
+    optimum = commit(market, 600, lambda message: None).dispatch
+    assert optimum.mip_gap <= 1.1e-6
 
     monkeypatch.setattr(search_module, "_LARGE", 0)
     search = Search(commitment_model(market), np.inf, 0.005, lambda message: None)
     relax(search)
-    print(search.is_narrowed, search.bound, optimum.total_cost)
-    assert -np.inf < search.bound <= most
+    assert search.is_narrowed
+    assert optimum.total_cost - 0.01 * abs(optimum.total_cost) <= search.bound <= optimum.total_cost + 0.01
 
 
-@pytest.mark.parametrize("seed", [7, 8])
-def test_a_market_that_is_narrowed_meets_its_gap_and_passes_the_audit(tmp_path, monkeypatch, seed):
-    write_market(tmp_path, seed, {"commitment", "ramps", "reserves", "storage", "bids", "areas", "ghg"}, losses="dc")
+def test_with_losses_a_narrowed_market_meets_its_gap_and_passes_the_audit(tmp_path, monkeypatch):
+    write_market(tmp_path, 8, {"commitment", "ramps", "reserves", "storage", "bids", "areas", "ghg"}, losses="dc")
     usual = price_folder(tmp_path)[2]
     monkeypatch.setattr(search_module, "_LARGE", 0)
+    monkeypatch.setattr(guess, "_WORTHWHILE_FROM", 0)
     inputs, grid, priced = price_folder(tmp_path)
     assert priced.lower_bound <= usual.total_cost + 1e-5 * abs(usual.total_cost)
     assert priced.mip_gap <= inputs.settings.mip_gap
     assert checked(tmp_path, inputs, grid, priced).errors == ()
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_start_from_any_prices_ends_at_the_same_optimum(tmp_path, seed):
+    write_market(tmp_path, seed, {"commitment", "reserves", "storage", "bids", "all_contingencies"})
+    cold = commitment_model(load_market(tmp_path))
+    optimum = cold.solve(break_ties=False)
+    guessed = Model(cold.market, cold.units, cold.losses, cold.active.limits.keys, commits=True)
+    guessed.solver.start_at(guessed.shared_rows, np.random.default_rng(seed).normal(0, 20, len(optimum.duals)))
+    assert guessed.solve(break_ties=False).cost == pytest.approx(optimum.cost, rel=1e-9)
 
 
 def test_the_bound_from_prices_is_near_that_of_the_linear_program(tmp_path):
