@@ -90,7 +90,7 @@ def rt_runs(run: MarketRun, rt_initial_state: RealTimeStart) -> dg.MaterializeRe
 def rt_checks(run: MarketRun, rt_initial_state: RealTimeStart, rt_runs: RealTimeDay) -> dg.MaterializeResult:
     """The plausibility of the inputs, Great Expectations suites, the audit of every binding period, and warnings."""
     start, tables = rt_initial_state, rt_initial_state.inputs.tables
-    verdict = real_time.check(run.root, start, rt_runs)
+    verdict = real_time.check(run.root, start, rt_runs, run.caller.aside)
     due, against = real_time_deadline(tables.settings, tables.day), start.day_ahead.record.revision
     origin = Provenance(start.file_hashes, start.previous_revision, due, datetime.now(UTC), day_ahead_revision=against)
     return with_verdict(run, CheckedDay(tables, verdict, origin), rt_runs)

@@ -1,6 +1,7 @@
 """The stages of a real-time day, in order. The assets call the same functions."""
 
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -111,11 +112,11 @@ def clear(start: RealTimeStart, progress: Callable[[str], None]) -> RealTimeDay:
     return price_real_time(start.inputs, start.grid, start.estimates, start.day_ahead.positions, progress)
 
 
-def check(root: Path, start: RealTimeStart, priced: RealTimeDay) -> Verdict:
+def check(root: Path, start: RealTimeStart, priced: RealTimeDay, aside: Callable[..., Future] | None = None) -> Verdict:
     read, tables = (start.inputs, start.grid, start.day_ahead.positions), start.inputs.tables
     earlier = recent(root, tables.day, tables.settings.spike_days, real_time=True)
     earlier = replace(earlier, input_ranges=_usual_inputs(root, start))
-    return check_real_time(*read, priced, start.estimates, start.changed_since_day_ahead, earlier)
+    return check_real_time(*read, priced, start.estimates, start.changed_since_day_ahead, earlier, aside)
 
 
 def check_inputs(root: Path, start: RealTimeStart) -> tuple[Check, ...]:

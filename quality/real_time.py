@@ -1,12 +1,16 @@
 """Run every check on a real-time day: the day-ahead ones, on the intervals, the quarters and the hours."""
 
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from inputs.day import DayInputs
 from inputs.layout import REAL_TIME
 from inputs.measurements import Measurements
 from inputs.real_time.day import RealTimeInputs
@@ -16,7 +20,7 @@ from inputs.spelling import listed
 from market.real_time.frames import DayAheadPositions, RealTimeDay
 from market.results import PricedDay
 from network.grid import Grid
-from quality.batches import VIEWS, batches, further_batches
+from quality.batches import VIEWS, Views, batches, further_batches
 from quality.catalog import INPUT_CHECKS, RAMPS_RELAXED, UNCHANGED
 from quality.checks import judged, network_faults
 from quality.screening import Prepared, Screened, prepare, screen
@@ -58,31 +62,52 @@ def check_real_time(
     estimates: Measurements,
     changed_files: Mapping[str, str],
     recent: Recent,
+    aside: Callable[..., Future] | None = None,
 ) -> Verdict:
-    """`changed_files` are those that differ from what the day-ahead revision was priced from."""
+    """`changed_files` are those that differ from what the day-ahead revision was priced from.
+
+    `aside` starts a function in another process, in which Great Expectations then runs during the audit.
+    """
     from quality.audit.real_time import audit_real_time
-    from quality.validation import Validator
 
     screened, five_minute = screen_real_time(inputs, grid, recent.input_ranges), priced.five_minute
     tables = taking_part(inputs, day_ahead.cleared_bids)
     quarters = in_quarters(tables, grid.branches)
     settled = {f"rt_{name}": getattr(priced, name).rename(columns={"interval": "hour"}) for name in _SETTLED}
-    groups = {
-        "interval": batches(tables, grid, _views(five_minute)),
-        "quarter": batches(quarters, grid, _views(priced.fifteen_minute)),
-        "period": further_batches({"rt_hourly_prices": priced.hourly_prices}, settled),
-    }
-    validator, faults = Validator(), audit_real_time(inputs, grid, day_ahead, priced, estimates)
-    for period, own in groups.items():
-        for name, found in suite_faults(validator, own).items():
-            faults.setdefault(name, []).extend(_in(period, each) for each in found)
+    by_period = {"interval": (tables, _views(five_minute)), "quarter": (quarters, _views(priced.fifteen_minute))}
+    examined = grid, by_period, {"rt_hourly_prices": priced.hourly_prices}, settled
+    validating, validated = None, None
+    with suppress(BrokenExecutor):
+        validating = aside(_validated, *examined) if aside else None
+    faults, results_hash = audit_real_time(inputs, grid, day_ahead, priced, estimates), digest(priced)
+    with suppress(BrokenExecutor):
+        validated = validating.result() if validating else None
+    for name, found in (validated or _validated(*examined)).items():
+        faults.setdefault(name, []).extend(found)
     faults["price_spike"] = [
         _in("interval", each) for each in price_spikes(five_minute.prices, recent.prices, tables.settings)
     ]
     faults["weight_jump"] = weight_jumps(five_minute.weights, recent.weights, tables.settings)
     faults |= network_faults(inputs.tables, grid)
     checks = judged(faults | {RAMPS_RELAXED.name: []}, tables, five_minute, recent, (RAMPS_RELAXED,))
-    return Verdict((*screened.checks, unchanged_check(changed_files), *checks), digest(priced), screened.ranges)
+    return Verdict((*screened.checks, unchanged_check(changed_files), *checks), results_hash, screened.ranges)
+
+
+def _validated(
+    grid: Grid, by_period: Mapping[str, tuple[DayInputs, Views]], hourly_prices: Views, settled: Views
+) -> dict[str, list[str]]:
+    """What the suites find wrong with the views by interval and by quarter, and with those that follow from them."""
+    from quality.validation import Validator
+
+    validator, faults = Validator(), defaultdict[str, list[str]](list)
+    for period in *by_period, "period":
+        if period in by_period:
+            own = batches(by_period[period][0], grid, by_period[period][1])
+        else:
+            own = further_batches(hourly_prices, settled)
+        for name, found in suite_faults(validator, own).items():
+            faults[name] += [_in(period, each) for each in found]
+    return faults
 
 
 def unchanged_check(changed_files: Mapping[str, str]) -> Check:

@@ -35,7 +35,7 @@ class _Stack:
         """Each with its first row. A later part takes the place of rows in the first."""
         if len(blocks) - self._count > self._MOST_APART:
             width = max(block.matrix.shape[1] for block in blocks)
-            self._whole = [(0, Linear(sp.vstack([block.widened(width) for block in blocks], format="csr")))]
+            self._whole = [(0, Linear.of(sp.vstack([block.widened(width) for block in blocks], format="csr")))]
             self._count = len(blocks)
         apart = sorted(self.rewritten.union(range(self._count, len(blocks))))
         return [*self._whole, *((first_rows[block], blocks[block]) for block in apart)]
@@ -72,19 +72,19 @@ class Program:
         return variables(first, len(new[0]))
 
     def constant(self, values: npt.ArrayLike) -> Linear:
-        starts = np.arange(np.size(values) + 1, dtype=np.int32)
-        entries = np.array(values, float).ravel(), np.zeros_like(starts[1:]), starts
-        return Linear(sp.csr_array(entries, shape=(np.size(values), 1)))
+        rows = np.flatnonzero(values)
+        return Linear(np.size(values), rows, np.zeros(len(rows), np.int32), np.ravel(values)[rows].astype(float))
 
     def add_cost(self, cost: Linear) -> None:
-        self.cost += cost.widened(len(self.cost)).sum(axis=0)
+        total = cost.total().matrix
+        self.cost[total.indices] += total.data
 
     def add_rows(
         self, name: str, lower: npt.ArrayLike, body: Linear, upper: npt.ArrayLike, role: Role = Role.PLAIN
     ) -> Ints:
         first = len(self.row_lower)
         if len(body):
-            self._blocks.append(body)
+            self._blocks.append(Linear.of(body.matrix))
             self._first_rows.append(first)
             self.row_families.append((name, len(body)))
             self.row_lower = np.append(self.row_lower, np.broadcast_to(np.ravel(lower), len(body)))

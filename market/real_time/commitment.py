@@ -19,10 +19,13 @@ from market.real_time.state import State
 from market.real_time.stretch import Plan, Stretch, fixed_bid_injections, injection_worth
 from market.real_time.timeline import Timeline
 from market.scuc.branching import branch
+from market.scuc.dive import dive_by_size
+from market.scuc.polish import polish
 from market.scuc.search import WHOLE_WITHIN, Search
 from network.arrays import Flags, Floats
 
 _MOST_SECONDS = 30.0  # for one run, since there are 96 or more
+_TRIALS = 40  # of one polish
 _KEEN = 100.0  # how much more a period above the threshold pulls a unit on than one below pushes it off
 
 
@@ -70,13 +73,16 @@ def commit_run(
     shares, search.bound = search.shares(relaxed), relaxed.cost
     if (np.minimum(shares, 1 - shares) < WHOLE_WITHIN).all():
         return shares > 0.5, 0.0
-    tried = {}
+    search.workable, tried = workable, {}
     for threshold in WHOLE_WITHIN, 0.5:
         on = _rounded(units, shares, threshold, workable)
         tried[on.tobytes()] = on
     for on in tried.values():
         search.try_out(on, np.inf)
     with suppress(OutOfTime, SolverError):
+        if not search.is_proven:
+            search.try_out(dive_by_size(search, relaxed, search.must_run, search.may_run), search.deadline)
+            polish(search, _TRIALS, search.wanted_gap)
         while not search.is_proven and not branch(search, search.must_run, search.may_run, "branching"):
             pass
     return (search.best.on if search.best else workable), search.gap

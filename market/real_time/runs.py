@@ -1,7 +1,5 @@
 """The runs of one timeline, each from where the one before left off."""
 
-import numpy as np
-
 from market.losses.iteration import Experience
 from market.real_time.binding import Binding, Dispatched
 from market.real_time.commitment import commit_run
@@ -16,8 +14,8 @@ from market.security.rows import no_keys
 from network.arrays import Flags
 
 # Building a program costs as much as several runs, but each period of it slows every solve. So a stretch is built for
-# twice the runs that the last one served, within these bounds.
-_FEWEST_RUNS, _MOST_RUNS = 3, 12
+# twice the runs that the last one served, within these bounds, and for no more runs than each looks ahead.
+_FEWEST_RUNS, _MOST_RUNS = 4, 12
 
 
 class Runs:
@@ -57,7 +55,7 @@ class Runs:
     def dispatch(self, state: State, plan: Plan, flows: CurrentFlows) -> Dispatched:
         last = self.stretch
         if last is None or not last.serves(self.number, state, plan):
-            runs, self._served = int(np.clip(2 * self._served, _FEWEST_RUNS, _MOST_RUNS)), 0
+            runs, self._served = max(min(2 * self._served, self.timeline.ahead, _MOST_RUNS), _FEWEST_RUNS), 0
             keys = last.tight_keys(runs) if last and self._has_same_network() else no_keys()
             self.stretch = last = Stretch(self.timeline, self.number, runs, state, plan, self.latest, keys)
             self.pricing = StretchPricing(last, self._may_idle)

@@ -13,7 +13,7 @@ from market.formulation.model import Model
 from market.formulation.shortages import shortages
 from market.formulation.window import Links, Window, eased_window, without_links
 from market.losses.folding import at_scheduled_load
-from market.losses.iteration import Aim, Experience, iterate_losses
+from market.losses.iteration import Aim, Experience, is_as_cheap, iterate_losses
 from market.losses.linearised import Losses
 from market.lp.solver import TIGHT_WITHIN, Solution
 from market.real_time.binding import Dispatched, Quantities
@@ -21,6 +21,7 @@ from market.real_time.flows import CurrentFlows
 from market.real_time.losses import BindingMeter, PeriodLosses, carried_over
 from market.real_time.state import State
 from market.real_time.timeline import Timeline
+from market.sced.dispatch import MOST_REFERENCES
 from market.sced.readings import Schedule, read_schedule
 from network.arrays import Flags, Floats
 
@@ -113,7 +114,7 @@ class Stretch:
         assert self._links.excess is not None
         moved_mw = abs(read_schedule(self.model, solution).output_mw - self.schedule.output_mw)[:, at]
         is_used = self._links.excess.value(solution.values).max(initial=0) > TIGHT_WITHIN
-        return self._execute(follows_reference=False) if is_used and moved_mw.max() > TIGHT_WITHIN else None
+        return self._execute(references=0) if is_used and moved_mw.max() > TIGHT_WITHIN else None
 
     def tight_keys(self, periods_after: int) -> pd.DataFrame:
         """By period of the day. The branches that are tight at the window's end are likely to be so after it too."""
@@ -141,7 +142,8 @@ class Stretch:
         own = losses.anchor_mw[at].copy(), losses.withdrawal_mw[at].copy(), losses.gradient[at].copy()
         return PeriodLosses(*own, self._periods[at].served_mw)
 
-    def _execute(self, follows_reference: bool = True) -> Dispatched:
+    def _execute(self, references: int = MOST_REFERENCES) -> Dispatched:
+        """`references` is how often the reference may still follow the bids that clear."""
         model, at = self.model, self.window.first
         self.solution, convergence = iterate_losses(model, self._meter(), lambda _: None, _AIM, self._earlier)
         self.schedule = read_schedule(model, self.solution)
@@ -153,13 +155,16 @@ class Stretch:
         passed_mwh = (storage.lacking.value(self.solution.values) + storage.spilt.value(self.solution.values)).reshape(
             -1, len(self._periods)
         )[:, at]
-        if follows_reference and model.market.reference_follows_bids and self._reference_has_moved():
+        if references and model.market.reference_follows_bids and self._reference_has_moved():
             # As day-ahead: other delivery factors, under which the schedule stays optimal and no LMP changes.
             losses, keys = at_scheduled_load(model, self.solution), model.active.tight_keys(self.solution.values)
             self._expected = self._expected.referenced_at(self.schedule.injection_mw)
             self._build(losses, keys)
             self._open()
-            self.solution = self.model.solve()
+            cost, self.solution = self.solution.cost, self.model.solve()
+            # Between areas the move is not exact, and the prices must fit the schedule.
+            if references > 1 and not is_as_cheap(cost, self.schedule.injection_mw, self.model, self.solution):
+                return self._execute(references - 1)
         found = self._binding_losses(self.model.losses), convergence, self._periods[at]
         return Dispatched(quantities, *found, bool(is_short.any()), bool((passed_mwh > TIGHT_WITHIN).any()))
 

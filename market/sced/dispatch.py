@@ -22,7 +22,7 @@ from market.lp.lp_file import write_lp
 from market.sced.decisions import Commitment, Dispatch
 from market.sced.readings import read_schedule
 
-_MOST_REFERENCES = 3  # a new reference moves the delivery factors so little that the first nearly always stands
+MOST_REFERENCES = 3  # a new reference moves the delivery factors so little that the first nearly always stands
 
 
 @threadpool_limits.wrap(1)
@@ -34,7 +34,7 @@ def dispatch(
     if not found:
         began, start = time.monotonic(), commitment
         # Under `scheduled_load` the reference follows the bids that clear, and the delivery factors follow that.
-        for _ in range(_MOST_REFERENCES):
+        for _ in range(MOST_REFERENCES):
             found = _solved(market, start, progress)
             start = replace(start, injection_mw=found.schedule.injection_mw, keys=found.keys, guess=found.guess)
             is_fixed = market.referenced_at(start.injection_mw) is market

@@ -13,7 +13,7 @@ from market.security.response import OpenResponse
 from market.security.rows import derive_rows, joined, key_tuples, no_keys
 from market.security.scenarios import Scenarios
 from market.security.states import PeriodStates
-from network.arrays import Flags, Floats, sparse
+from network.arrays import Flags, Floats
 
 _ADDED_PER_PERIOD = 25  # overloads come in clusters, and relieving the worst of one relieves most of the rest
 _NEARLY = 0.01  # a limit with less than this share to spare is likely to bind in the next solve
@@ -88,8 +88,9 @@ class ActiveConstraints:
         tie_break = 0.0 if self.response else TIE_BREAK_COST  # a SCUC's bound must be one on the cost itself
         added = self._program.add_variables("violation", 0.0, np.inf, self.elements.penalty.flat[first], tie_break)
         self.violation_column.flat[first] = added.columns
-        shape = len(new), len(self._program.lower)
-        violation = Linear(sparse(np.arange(len(new)), self.violation_column.flat[place], 1.0, shape))
+        violation = Linear(
+            len(new), np.arange(len(new)), self.violation_column.flat[place].astype(np.int32), np.ones(len(new))
+        )
         body = self._injected.combined(factors) + self._awards.combined(new.award_factors) - violation
         if self.response:
             body += self.response.correction(new.keys, factors)

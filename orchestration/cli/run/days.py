@@ -54,8 +54,7 @@ def price_days(
 
 def _price(day: date, root: Path, reason: str | None, models: str | None, bar: bool, real_time: bool) -> Outcome:
     collect_garbage_seldom()
-    # A real-time day's results are too large to hand to another process.
-    aside = None if real_time else checker()
+    aside = checker()
     with progress(str(day), bar=bar) as show:
         from orchestration.cli.run.materialise import Caller, materialise
 
