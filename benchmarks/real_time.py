@@ -58,7 +58,6 @@ def asset_seconds(root: Path, *assets: str) -> dict[str, float]:
 def rts(source: Path, root: Path, first: date, days: int, peers: bool) -> None:
     shutil.rmtree(root, ignore_errors=True)
     measure(DAYAHEAD, "import", "rts-gmlc", source, root, "--day", first, "--to", first + timedelta(days))
-    change_settings(root, lookahead_h=4)
     runs = [both_markets(source.name, root, first + timedelta(offset)) for offset in range(days)]
     with duckdb.connect(root / "published" / "prices.duckdb", read_only=True) as db:
         [short] = db.execute(SHORT).fetchall()

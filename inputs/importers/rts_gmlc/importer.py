@@ -33,8 +33,8 @@ name = "RTS-GMLC"
 rules = "miso"
 # Every day of the data has 24 hours, so the zone must have no clock changes.
 time_zone = "{TIME_ZONE}"
-# Remove the # to let the commitment see the next day's first hours. Some days then take minutes.
-# lookahead_h = 4
+# The commitment sees the next day's first hours. With 0, a day by itself is found sooner.
+lookahead_h = 4
 # Remove the # to keep flows within the emergency ratings after any one branch is lost.
 # contingencies = "all"
 """

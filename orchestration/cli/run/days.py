@@ -3,7 +3,7 @@
 import multiprocessing
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -67,14 +67,14 @@ def _apart(
     """A process a day returns its memory, and a crash or the out-of-memory killer costs only that day."""
     multiprocessing.set_forkserver_preload(["orchestration.preload"])
     waiting, died_once = deque(days), set()
-    running: dict[Future, date] = {}
+    running: dict[Future, tuple[date, Executor]] = {}
     while waiting or running:
         while waiting and len(running) < jobs:
             day, process = waiting.popleft(), child("forkserver")
-            running[process.submit(price, day)] = day
-            process.shutdown(wait=False)  # once the day is done
+            running[process.submit(price, day)] = day, process
         for ended in wait(running, return_when=FIRST_COMPLETED).done:
-            day = running.pop(ended)
+            day, process = running.pop(ended)
+            process.shutdown()
             if not isinstance(ended.exception(), BrokenExecutor):
                 yield day, ended.result()
             elif day not in died_once:
