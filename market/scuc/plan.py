@@ -51,10 +51,11 @@ def find_commitment(search: Search) -> None:
                 relaxed = relax(search)
         if search.is_large:
             polish(search, _TRIALS_IF_LARGE, search.wanted_gap)
-        elif not search.is_proven and not has_branched:
-            _search_disagreements(search, relaxed)
-        if has_learnt and search.is_near and not has_branched:
-            _grow_tree(search)
+        elif not has_branched:
+            if has_learnt and search.is_near:
+                _grow_tree(search)
+            if not search.is_proven:
+                _search_disagreements(search, relaxed)
         if not search.is_proven and search.widen_fully():
             with suppress(SolverError):
                 relaxed = relax(search)
