@@ -57,7 +57,7 @@ class _Levels:
 
 def _levels(triangle: Sparse) -> list[Ints]:
     referring, waiting = sp.csr_array(triangle.T), np.diff(triangle.indptr)
-    levels = [np.flatnonzero(waiting == 0)]
+    levels: list[Ints] = [np.flatnonzero(waiting == 0)]
     while len(levels[-1]):
         freed, counts = np.unique(referring[levels[-1]].indices, return_counts=True)
         waiting[freed] -= counts

@@ -3,7 +3,7 @@
 import multiprocessing
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -67,7 +67,7 @@ def _apart(
     """A process a day returns its memory, and a crash or the out-of-memory killer costs only that day."""
     multiprocessing.set_forkserver_preload(["orchestration.preload"])
     waiting, died_once = deque(days), set()
-    running: dict[Future, tuple[date, Executor]] = {}
+    running: dict[Future, tuple[date, ProcessPoolExecutor]] = {}
     while waiting or running:
         while waiting and len(running) < jobs:
             day, process = waiting.popleft(), child("forkserver")
