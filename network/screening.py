@@ -71,7 +71,7 @@ class OutageScreen:
         self._screened_to_mw[grown] = _GROWTH * peak_mw[grown] + _MARGIN_MW
         keep = ~grown[self._lost]
         stale = np.flatnonzero(grown)
-        pairs = [(self._monitored[keep], self._lost[keep], self._factor[keep])]
+        pairs: list[tuple[Ints, Ints, Floats]] = [(self._monitored[keep], self._lost[keep], self._factor[keep])]
         pairs += side_by_side(self._pairs, [stale[start : start + BLOCK] for start in range(0, len(stale), BLOCK)])
         self._monitored, self._lost, self._factor = (np.concatenate(part) for part in zip(*pairs, strict=True))
 
