@@ -55,6 +55,8 @@ def test_a_typing_error_in_demand_does_not_replace_a_good_day(market, dayahead):
     assert "warning" not in dayahead("run", market, "--day", day)
     order, results = last_run(market)
     assert order.index("input_checks") < order.index("commitment")
+    [(is_on_time,)] = query(market, "SELECT on_time FROM publications")  # by the time of day at which this runs
+    assert results.pop("deadline_met") == ("passed" if is_on_time else "WARN")
     assert set(results.values()) == {"passed"} and not {"weights_sum", "estimate_plausible"} & set(results)
     dayahead("report", market, "--day", day, "--out", market.parent / "page.html")
     page = (market.parent / "page.html").read_text()
