@@ -16,6 +16,7 @@ import numpy as np
 from assets.outcome import Outcome
 from dayahead import real_time, refusals
 from inputs.errors import InputError
+from market.lp.memory import release_free_memory
 from publication.errors import NotChecked, StoreError
 from quality.screening import Screened
 from quality.verdict import Check
@@ -95,6 +96,7 @@ def stage(function: Callable[..., dg.MaterializeResult]) -> Callable[..., dg.Mat
         run.progress(name.removeprefix(REAL_TIME_PREFIX).replace("_", " "))
         try:
             made = function(*context, run=run, **upstream)
+            release_free_memory()
         except InputError as error:
             faults = with_every_fault(run.root, date.fromisoformat(current.partition_key), error)
             run.caller.outcome = Outcome("refused", str(faults))

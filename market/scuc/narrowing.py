@@ -14,7 +14,8 @@ from market.scuc.search import WHOLE_WITHIN, Search
 from network.arrays import Floats
 
 _SURE_WITHIN = 0.01  # of off or on
-_TOWARD_THE_PROGRAM = 0.3  # a narrowed program's own prices are extreme wherever it lacks a unit
+# A narrowed program's own prices are extreme wherever it lacks a unit, so the first step toward them is short.
+_FIRST_STEP, _LONGEST_STEP = 0.4, 0.8
 
 
 class Narrowing:
@@ -22,6 +23,7 @@ class Narrowing:
         """Narrows the search, and gives it a bound. Like the first linear program, this has no deadline."""
         self._search, model = search, search.model
         self._duals, shares = Ascent(model, search.meter).run(lambda number: search.report(f"prices, round {number}"))
+        self._step = _FIRST_STEP
         self._own_rows = np.zeros(0, int)  # those that the participants' programs have needed so far
         # These answers keep ramps and daily limits, which the smoothed ones do not.
         answered = self._answers_at(self._duals, np.inf)
@@ -37,8 +39,9 @@ class Narrowing:
         """Open the commitments that units would change at prices nearer the program's. Says whether there were any."""
         search, program = self._search, self._search.model.program
         known, found = program.padded_duals(self._duals), program.padded_duals(relaxed.duals)
-        duals = known + _TOWARD_THE_PROGRAM * (found - known) if np.isfinite(search.bound) else found
+        duals, bound = known + self._step * (found - known) if np.isfinite(search.bound) else found, search.bound
         answered = self._answers_at(duals, search.deadline)
+        self._step = min(self._step * 2, _LONGEST_STEP) if search.bound > bound else self._step / 2
         return answered is not None and search.widen(answered > 1 - WHOLE_WITHIN, answered > WHOLE_WITHIN)
 
     def _answers_at(self, duals: Floats, deadline: float) -> Floats | None:

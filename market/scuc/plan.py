@@ -68,13 +68,17 @@ def find_commitment(search: Search) -> None:
 
 
 def _first_schedules(search: Search, relaxed: Solution) -> None:
-    trials, good_gap = (_TRIALS_IF_LARGE, _AIM) if search.is_large else (_TRIALS, _WELL_CLOSED)
-    dives = (_dive_by_size, dive_upward) if search.is_large else (dive_upward, _dive_by_size)
-    for dive in dives:
+    if search.is_large:
+        _dive_by_size(search, relaxed)
+        if not search.is_proven:  # a second dive costs less than a polish
+            dive_upward(search, relaxed)
+        polish(search, _TRIALS_IF_LARGE, _AIM * search.wanted_gap)
+        return
+    for dive in dive_upward, _dive_by_size:
         before = search.best
         dive(search, relaxed)
         if search.best is not before:
-            polish(search, trials, good_gap * search.wanted_gap)
+            polish(search, _TRIALS, _WELL_CLOSED * search.wanted_gap)
         if search.is_proven:
             break
     _grow_tree(search)

@@ -10,6 +10,7 @@ from market.formulation.guess import PriceGuess
 from market.formulation.model import Model
 from market.losses.meter import LossMeter
 from market.lp.linear import Linear
+from market.lp.memory import release_free_memory
 from market.lp.solver import Solution, SolverError
 from market.sced.decisions import Commitment, Dispatch, relative_gap
 from market.sced.dispatch import dispatch
@@ -158,6 +159,7 @@ class Search:
         if (directions := candidate.storage_direction[self.goes_both_ways].tobytes()) in known:
             return None
         known.add(directions)
+        release_free_memory()
         found = dispatch(market, candidate, self._progress)
         if market.has_variable_losses:
             # Whatever the linear losses overstate this schedule's cost by, they may overstate the bound by too.
