@@ -1,14 +1,12 @@
 """Run every check on a priced day. The heavy libraries are imported only then."""
 
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future
-from contextlib import suppress
 from importlib import import_module
 
 from inputs.day import DayInputs
 from inputs.measurements import Measurements
 from market.results import PricedDay
 from network.grid import Grid
+from quality.aside import Aside, started
 from quality.batches import VIEWS, batches
 from quality.catalog import CHECKS, INPUT_CHECKS, NOTICE_CHECKS, CheckSpec
 from quality.own_suites import run_suite, view_rows
@@ -37,22 +35,18 @@ def check_day(
     estimates: Measurements,
     recent: Recent,
     screened: Screened | None = None,
-    aside: Callable[..., Future] | None = None,
+    aside: Aside | None = None,
 ) -> Verdict:
     """The checks of the inputs, unless `screened` has them already, and then those of the results.
 
     `aside` starts a function in another process, in which the audit and Great Expectations then run.
     """
     screened = screened or screen(prepare(inputs, grid, estimates, recent.input_ranges))
-    examining, examined = None, None
-    with suppress(BrokenExecutor):
-        examining = aside(_examine, inputs, grid, priced, estimates) if aside else None
+    examining = started(aside, _examine, inputs, grid, priced, estimates)
     faults, results_hash = network_faults(inputs, grid), digest(priced)
     faults["price_spike"] = price_spikes(priced.prices, recent.prices, inputs.settings)
     faults["weight_jump"] = weight_jumps(priced.weights, recent.weights, inputs.settings)
-    with suppress(BrokenExecutor):
-        examined = examining.result() if examining else None
-    found, own = examined or _examine(inputs, grid, priced, estimates)
+    found, own = examining()
     checks = screened.checks + judged(found | faults, inputs, priced, recent) + own
     return Verdict(checks, results_hash, screened.ranges)
 

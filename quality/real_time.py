@@ -2,9 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from concurrent.futures import BrokenExecutor, Future
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +18,7 @@ from inputs.spelling import listed
 from market.real_time.frames import DayAheadPositions, RealTimeDay
 from market.results import PricedDay
 from network.grid import Grid
+from quality.aside import Aside, started
 from quality.batches import VIEWS, Views, batches, further_batches
 from quality.catalog import INPUT_CHECKS, RAMPS_RELAXED, UNCHANGED
 from quality.checks import judged, network_faults
@@ -62,7 +61,7 @@ def check_real_time(
     estimates: Measurements,
     changed_files: Mapping[str, str],
     recent: Recent,
-    aside: Callable[..., Future] | None = None,
+    aside: Aside | None = None,
 ) -> Verdict:
     """`changed_files` are those that differ from what the day-ahead revision was priced from.
 
@@ -70,19 +69,15 @@ def check_real_time(
     """
     from quality.audit.real_time import audit_real_time
 
-    screened, five_minute = screen_real_time(inputs, grid, recent.input_ranges), priced.five_minute
-    tables = taking_part(inputs, day_ahead.cleared_bids)
+    screening = started(aside, screen_real_time, inputs, grid, recent.input_ranges)
+    tables, five_minute = taking_part(inputs, day_ahead.cleared_bids), priced.five_minute
     quarters = in_quarters(tables, grid.branches)
     settled = {f"rt_{name}": getattr(priced, name).rename(columns={"interval": "hour"}) for name in _SETTLED}
     by_period = {"interval": (tables, _views(five_minute)), "quarter": (quarters, _views(priced.fifteen_minute))}
-    examined = grid, by_period, {"rt_hourly_prices": priced.hourly_prices}, settled
-    validating, validated = None, None
-    with suppress(BrokenExecutor):
-        validating = aside(_validated, *examined) if aside else None
+    validating = started(aside, _validated, grid, by_period, {"rt_hourly_prices": priced.hourly_prices}, settled)
     faults, results_hash = audit_real_time(inputs, grid, day_ahead, priced, estimates), digest(priced)
-    with suppress(BrokenExecutor):
-        validated = validating.result() if validating else None
-    for name, found in (validated or _validated(*examined)).items():
+    screened = screening()
+    for name, found in validating().items():
         faults.setdefault(name, []).extend(found)
     faults["price_spike"] = [
         _in("interval", each) for each in price_spikes(five_minute.prices, recent.prices, tables.settings)
