@@ -19,6 +19,9 @@ from quality.verdict import Check
 
 GROUP = "real_time"
 
+# A larger day's results are checked in this process. A copy for another would add a GiB at 2,000 buses.
+_MOST_BUSES_ASIDE = 500
+
 
 def real_time_assets(days: dg.PartitionsDefinition) -> list[dg.AssetsDefinition]:
     def plain(function: object, **options: object) -> dg.AssetsDefinition:
@@ -75,6 +78,8 @@ def rt_initial_state(
 @stage
 def rt_runs(run: MarketRun, rt_initial_state: RealTimeStart) -> dg.MaterializeResult[RealTimeDay]:
     """The binding periods of the fifteen-minute and five-minute runs, with their prices and the settlement."""
+    if len(rt_initial_state.grid.buses) > _MOST_BUSES_ASIDE:
+        run.caller.end_checker()
     priced = real_time.clear(rt_initial_state, run.progress)
     lmp, intervals = priced.five_minute.prices["lmp"], priced.intervals
     metadata = {

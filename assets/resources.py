@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from datetime import date
 from functools import wraps
@@ -44,12 +44,21 @@ class Caller:
     real_time: bool = False  # which market the run prices
     is_automatic: bool = False  # no person asked for the run
     outcome: Outcome | None = None  # set by the asset at which the run ends
-    aside: Callable[..., Future] | None = None  # starts a function in the process that has Great Expectations
+    checker: Executor | None = None  # the process that has Great Expectations
     screening: Future[Screened] | None = None  # of this run's inputs, once it has begun
 
     def screened(self) -> Screened | None:
         """Wait for the checks of the inputs. None if they have not begun, or did not end."""
         return self.screening.result() if self.screening and not self.screening.exception() else None
+
+    @property
+    def aside(self) -> Callable[..., Future] | None:
+        return self.checker.submit if self.checker else None
+
+    def end_checker(self) -> None:
+        if self.checker:
+            self.checker.shutdown()
+        self.checker = None
 
 
 class MarketFolder(dg.ConfigurableResource):

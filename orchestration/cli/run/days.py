@@ -54,11 +54,11 @@ def price_days(
 
 def _price(day: date, root: Path, reason: str | None, models: str | None, bar: bool, real_time: bool) -> Outcome:
     collect_garbage_seldom()
-    aside = checker()
+    process = checker()
     with progress(str(day), bar=bar) as show:
         from orchestration.cli.run.materialise import Caller, materialise
 
-        return materialise(root, day, Caller(show, real_time=real_time, aside=aside), reason, models)
+        return materialise(root, day, Caller(show, real_time=real_time, checker=process), reason, models)
 
 
 def _apart(

@@ -7,8 +7,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 
 from orchestration.environment import cores
 from quality.checks import preload
@@ -29,8 +28,8 @@ def collect_garbage_seldom() -> None:
     atexit.register(gc.freeze)
 
 
-def checker() -> Callable[..., Future] | None:
-    """The way to start a function in a process that loads Great Expectations while this one loads Dagster and solves.
+def checker() -> ProcessPoolExecutor | None:
+    """A process that loads Great Expectations while this one loads Dagster and solves.
 
     On two cores that saves over a third of a 2,000-bus run. Call it before Dagster is imported. None if it would not.
     """
@@ -39,7 +38,7 @@ def checker() -> Callable[..., Future] | None:
     # A fork shares pandas with the child, and is safe only while there is no other thread.
     process = child("fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn")
     process.submit(preload)
-    return process.submit
+    return process
 
 
 def _end_with_parent() -> None:
