@@ -18,6 +18,7 @@ from dayahead import real_time, refusals
 from inputs.errors import InputError
 from market.lp.memory import release_free_memory
 from publication.errors import NotChecked, StoreError
+from quality.aside import Aside
 from quality.screening import Screened
 from quality.verdict import Check
 
@@ -52,7 +53,7 @@ class Caller:
         return self.screening.result() if self.screening and not self.screening.exception() else None
 
     @property
-    def aside(self) -> Callable[..., Future] | None:
+    def aside(self) -> Aside | None:
         return self.checker.submit if self.checker else None
 
     def end_checker(self) -> None:

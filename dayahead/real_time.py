@@ -1,7 +1,6 @@
 """The stages of a real-time day, in order. The assets call the same functions."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
 from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -23,6 +22,7 @@ from market.real_time.frames import DayAheadPositions, RealTimeDay
 from network.files import read_aliases, read_grid
 from network.grid import Grid
 from publication.read import Publication, changed_files, day_tables, end_states, input_ranges, publications, recent
+from quality.aside import Aside
 from quality.real_time import check_real_time, screen_real_time, unchanged_check
 from quality.verdict import Check, Verdict
 
@@ -112,7 +112,7 @@ def clear(start: RealTimeStart, progress: Callable[[str], None]) -> RealTimeDay:
     return price_real_time(start.inputs, start.grid, start.estimates, start.day_ahead.positions, progress)
 
 
-def check(root: Path, start: RealTimeStart, priced: RealTimeDay, aside: Callable[..., Future] | None = None) -> Verdict:
+def check(root: Path, start: RealTimeStart, priced: RealTimeDay, aside: Aside | None = None) -> Verdict:
     read, tables = (start.inputs, start.grid, start.day_ahead.positions), start.inputs.tables
     earlier = recent(root, tables.day, tables.settings.spike_days, real_time=True)
     earlier = replace(earlier, input_ranges=_usual_inputs(root, start))

@@ -1,7 +1,6 @@
 """The stages that read a market folder, and the order of all stages. The assets call the same functions."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -35,6 +34,7 @@ from network.grid import Grid
 from network.topology import build_network
 from publication.read import end_states, input_ranges, is_begun, recent
 from publication.store import database_path
+from quality.aside import Aside
 from quality.checks import Recent, check_day
 from quality.screening import Prepared, Screened, prepare, screen
 from quality.verdict import Verdict
@@ -143,7 +143,7 @@ def check(
     priced: PricedDay,
     estimates: Measurements,
     screened: Screened | None = None,
-    aside: Callable[..., Future] | None = None,
+    aside: Aside | None = None,
 ) -> Verdict:
     """Every check of the day, and of its likeness to the days before. `screened` has those of the inputs, if any."""
     screened = screened or screen(compare_inputs(root, inputs, grid, estimates))

@@ -58,9 +58,10 @@ class Solver:
         self._seen_rewrites, self._seen_rows = len(program.rewrites), len(program.row_lower)
         self._add_columns(np.flatnonzero(~self._reduction.is_fixed))
         wanted = np.isin(program.row_role, _EAGER)
-        for rows, is_wanted in (waiting_rows, False), (lazy_rows, True):
-            if rows is not None:
-                wanted[rows] = is_wanted
+        if waiting_rows is not None:
+            wanted[waiting_rows] = False
+        if lazy_rows is not None:
+            wanted[lazy_rows] = True
         self._add_rows(np.flatnonzero(wanted & ~self._reduction.is_needless))
 
     def set_options(self, **options: object) -> None:

@@ -19,7 +19,7 @@ from market.real_time.state import State
 from market.real_time.stretch import Plan, Stretch, fixed_bid_injections, injection_worth
 from market.real_time.timeline import Timeline
 from market.scuc.branching import branch
-from market.scuc.dive import dive_by_size
+from market.scuc.dive import try_by_size
 from market.scuc.polish import polish
 from market.scuc.search import WHOLE_WITHIN, Search
 from network.arrays import Flags, Floats
@@ -81,7 +81,7 @@ def commit_run(
         search.try_out(on, np.inf)
     with suppress(OutOfTime, SolverError):
         if not search.is_proven:
-            search.try_out(dive_by_size(search, relaxed, search.must_run, search.may_run), search.deadline)
+            try_by_size(search, relaxed)
             polish(search, _TRIALS, search.wanted_gap)
         while not search.is_proven and not branch(search, search.must_run, search.may_run, "branching"):
             pass

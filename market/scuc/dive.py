@@ -35,6 +35,11 @@ def dive_upward(search: Search, relaxed: Solution) -> None:
     search.try_out(rounded_up(search, shares), search.deadline)
 
 
+def try_by_size(search: Search, relaxed: Solution) -> None:
+    """Dive by size from the relaxation, and keep the schedule if it is the best so far."""
+    search.try_out(dive_by_size(search, relaxed, search.must_run, search.may_run), search.deadline)
+
+
 def dive_by_size(search: Search, solution: Solution, must_run: Flags, may_run: Flags) -> Flags:
     """Decide the largest units first, and leave the remainders to smaller ones."""
     model = search.model

@@ -10,7 +10,7 @@ import numpy as np
 from market.lp.solver import Solution, SolverError
 from market.sced.decisions import Dispatch
 from market.scuc.branching import branch, cut_at_the_root
-from market.scuc.dive import dive_by_size, dive_upward
+from market.scuc.dive import dive_upward, try_by_size
 from market.scuc.polish import polish
 from market.scuc.relaxation import relax
 from market.scuc.search import WHOLE_WITHIN, Search
@@ -69,12 +69,12 @@ def find_commitment(search: Search) -> None:
 
 def _first_schedules(search: Search, relaxed: Solution) -> None:
     if search.is_large:
-        _dive_by_size(search, relaxed)
+        try_by_size(search, relaxed)
         if not search.is_proven:  # a second dive costs less than a polish
             dive_upward(search, relaxed)
         polish(search, _TRIALS_IF_LARGE, _AIM * search.wanted_gap)
         return
-    for dive in dive_upward, _dive_by_size:
+    for dive in dive_upward, try_by_size:
         before = search.best
         dive(search, relaxed)
         if search.best is not before:
@@ -86,12 +86,8 @@ def _first_schedules(search: Search, relaxed: Solution) -> None:
         _toward_the_optimum(search)
 
 
-def _dive_by_size(search: Search, relaxed: Solution) -> None:
-    search.try_out(dive_by_size(search, relaxed, search.must_run, search.may_run), search.deadline)
-
-
 def _grow_tree(search: Search) -> None:
-    if search.is_proven or search.is_large:
+    if search.is_proven:
         return
     with suppress(SolverError):
         Tree(search).grow(lambda: polish(search, _TRIALS, search.wanted_gap))
