@@ -19,7 +19,7 @@ from quality.verdict import Check
 
 GROUP = "real_time"
 
-# A larger day's results are checked in this process. A copy for another would add a GiB at 2,000 buses.
+# A larger day is priced and checked in this process alone. A copy for another would add a GiB at 2,000 buses.
 _MOST_BUSES_ASIDE = 500
 
 
@@ -80,7 +80,7 @@ def rt_runs(run: MarketRun, rt_initial_state: RealTimeStart) -> dg.MaterializeRe
     """The binding periods of the fifteen-minute and five-minute runs, with their prices and the settlement."""
     if len(rt_initial_state.grid.buses) > _MOST_BUSES_ASIDE:
         run.caller.end_checker()
-    priced = real_time.clear(rt_initial_state, run.progress)
+    priced = real_time.clear(rt_initial_state, run.progress, run.caller.aside)
     lmp, intervals = priced.five_minute.prices["lmp"], priced.intervals
     metadata = {
         **{"lowest_lmp": lmp.min(), "mean_lmp": lmp.mean(), "highest_lmp": lmp.max()},

@@ -16,9 +16,9 @@ import numpy as np
 from assets.outcome import Outcome
 from dayahead import real_time, refusals
 from inputs.errors import InputError
+from market.aside import Aside
 from market.lp.memory import release_free_memory
 from publication.errors import NotChecked, StoreError
-from quality.aside import Aside
 from quality.screening import Screened
 from quality.verdict import Check
 

@@ -17,12 +17,12 @@ from inputs.real_time.rules import refuse_priced_names
 from inputs.references import check_references
 from inputs.settings import SETTINGS_FILE
 from inputs.spelling import listed, quoted
+from market.aside import Aside
 from market.real_time.day import price_real_time
 from market.real_time.frames import DayAheadPositions, RealTimeDay
 from network.files import read_aliases, read_grid
 from network.grid import Grid
 from publication.read import Publication, changed_files, day_tables, end_states, input_ranges, publications, recent
-from quality.aside import Aside
 from quality.real_time import check_real_time, screen_real_time, unchanged_check
 from quality.verdict import Check, Verdict
 
@@ -107,9 +107,9 @@ def with_every_fault(root: Path, day: date, first: InputError) -> InputError:
     return first
 
 
-def clear(start: RealTimeStart, progress: Callable[[str], None]) -> RealTimeDay:
+def clear(start: RealTimeStart, progress: Callable[[str], None], aside: Aside | None = None) -> RealTimeDay:
     """The fifteen-minute and five-minute runs, their prices and the settlement."""
-    return price_real_time(start.inputs, start.grid, start.estimates, start.day_ahead.positions, progress)
+    return price_real_time(start.inputs, start.grid, start.estimates, start.day_ahead.positions, progress, aside)
 
 
 def check(root: Path, start: RealTimeStart, priced: RealTimeDay, aside: Aside | None = None) -> Verdict:

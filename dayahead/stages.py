@@ -18,6 +18,7 @@ from inputs.look_ahead import with_look_ahead
 from inputs.measurements import Measurements, read_estimates, read_loop_flows
 from inputs.references import check_references
 from inputs.tables.schemas import LOOP_FLOWS
+from market.aside import Aside
 from market.day.assembly import Market, assemble
 from market.day.unscheduled import UnscheduledFlows, unscheduled_flows
 from market.day.weights import Weights, location_weights
@@ -34,7 +35,6 @@ from network.grid import Grid
 from network.topology import build_network
 from publication.read import end_states, input_ranges, is_begun, recent
 from publication.store import database_path
-from quality.aside import Aside
 from quality.checks import Recent, check_day
 from quality.screening import Prepared, Screened, prepare, screen
 from quality.verdict import Verdict

@@ -4,9 +4,9 @@ from importlib import import_module
 
 from inputs.day import DayInputs
 from inputs.measurements import Measurements
+from market.aside import Aside, started
 from market.results import PricedDay
 from network.grid import Grid
-from quality.aside import Aside, started
 from quality.batches import VIEWS, batches
 from quality.catalog import CHECKS, INPUT_CHECKS, NOTICE_CHECKS, CheckSpec
 from quality.own_suites import run_suite, view_rows

@@ -15,10 +15,10 @@ from inputs.real_time.day import RealTimeInputs
 from inputs.real_time.quarters import in_quarters
 from inputs.real_time.taking_part import taking_part
 from inputs.spelling import listed
+from market.aside import Aside, started
 from market.real_time.frames import DayAheadPositions, RealTimeDay
 from market.results import PricedDay
 from network.grid import Grid
-from quality.aside import Aside, started
 from quality.batches import VIEWS, Views, batches, further_batches
 from quality.catalog import INPUT_CHECKS, RAMPS_RELAXED, UNCHANGED
 from quality.checks import judged, network_faults

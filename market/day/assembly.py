@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,11 @@ class Market:
     @property
     def time(self) -> Periods:
         return self.inputs.periods
+
+    @cached_property
+    def offered_products(self) -> Ints:
+        """By reserve offer: its product's row."""
+        return pd.Index(self.inputs.reserve_products["product"]).get_indexer(self.inputs.reserve_offers["product"])
 
     @property
     def injection_count(self) -> int:

@@ -25,7 +25,9 @@ class BidVariables:
 
 def bid_widths_mw(bids: pd.DataFrame) -> Floats:
     ends_mw = bids["mw"].to_numpy(float)
-    return ends_mw - step_starts(bids.groupby(["bid", "hour"], observed=True).ngroup().to_numpy(), ends_mw, 0.0)
+    period = period_of(bids)
+    curve = pd.factorize(bids["bid"].to_numpy(object))[0] * (period.max(initial=0) + 1) + period
+    return ends_mw - step_starts(curve, ends_mw, 0.0)
 
 
 def add_bids(program: Program, market: Market) -> BidVariables:

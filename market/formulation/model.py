@@ -100,7 +100,7 @@ class Model:
                 return solution
             if self.tighten(solution) or (break_ties and self._keep_storage_one_way(solution.values)):
                 continue
-            if not (self.equal_offers and self.equal_offers.add_unequal(solution.values)):
+            if not (break_ties and self.equal_offers and self.equal_offers.add_unequal(solution.values)):
                 return solution
 
     def _keep_storage_one_way(self, values: Floats) -> bool:

@@ -31,15 +31,13 @@ class ReserveVariables:
 
 def is_up(market: Market) -> Flags:
     """By offer."""
-    return of_products(market, "direction") == "up"
+    return (market.inputs.reserve_products["direction"].to_numpy() == "up")[market.offered_products]
 
 
 def of_products(market: Market, column: str) -> np.ndarray:
     """By offer: a column of its product."""
     products = market.inputs.reserve_products
-    return products[column].to_numpy()[
-        pd.Index(products["product"]).get_indexer(market.inputs.reserve_offers["product"])
-    ]
+    return products[column].to_numpy()[market.offered_products]
 
 
 def requirements(market: Market) -> tuple[pd.DataFrame, Ints]:
@@ -54,7 +52,7 @@ def counted(market: Market) -> Sparse:
     """Requirement-period x offer: which offers meet which requirements."""
     needed, offers = requirements(market)[0], market.inputs.reserve_offers
     unit = market.units.names.get_indexer(offers["resource"])
-    product, names = pd.factorize(offers["product"])
+    product, names = market.offered_products, pd.Index(market.inputs.reserve_products["product"])
     order = np.argsort(period_of(offers), kind="stable")
     by_period = np.split(order, np.searchsorted(period_of(offers)[order], np.arange(1, len(market.periods))))
     fits: dict[tuple[str, str], Flags] = {}
@@ -118,7 +116,8 @@ def _offline_awards(program: Program, market: Market, units: Units, variables: U
     at, may_stand_by = units.unit_periods(offers), fleet.obligations()[1] & ~units.must_run & ~units.is_storage[:, None]
     offline_mw = np.where(is_up(market) & may_stand_by.flat[at], offers["offline_mw"].to_numpy(float), 0.0)
     offline = program.add_variables("offline_award", 0.0, offline_mw, cost, TIE_BREAK_COST)
-    offering = np.flatnonzero(offline_mw > 0)
+    if not len(offering := np.flatnonzero(offline_mw > 0)):
+        return offline
     idle, number = np.unique(at[offering], return_inverse=True)
 
     ready = program.add_variables("ready", 0.0, np.ones(len(idle)))

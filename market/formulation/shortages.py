@@ -32,7 +32,7 @@ def shortages(model: Model, solution: Solution) -> pd.DataFrame:
     table |= {"mw": mw, "penalty": penalty, "is_short": np.bincount(group, mw)[group] > TIGHT_WITHIN}
     table["is_priced"] = program.column_prices(solution.duals)[column] > penalty - 1e-6
     is_listed = (penalty > 0) & np.isin(period, model.priced)
-    return pd.DataFrame({name: values[is_listed] for name, values in table.items()})
+    return pd.DataFrame({name: values[is_listed] for name, values in table.items()}, copy=False)
 
 
 def shortage_cost(model: Model, solution: Solution) -> float:

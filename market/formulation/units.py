@@ -42,7 +42,7 @@ def add_units(program: Program, units: Units) -> UnitVariables:
         window_h = np.where(is_open.any(axis=1, keepdims=True), minimum_h.clip(min=time.length_h.min() / 2), 0.0)
         at, switches = recent_switches(units, window_h, switch)
         program.at_most(name, switches - state[at], role=Role.LAZY)
-    _start_tiers(program, units, start, stop)
+    _start_tiers(program, units, start, stop, may_start)
 
     steps, at = _offer_curves(program, units, on, is_open, may_run), units.steps.unit_period
     program.add_cost(time.integrate(units.steps.price, at % periods) * steps)
@@ -90,17 +90,20 @@ def _windows(units: Units, window_h: Floats, first_lag: int = 0) -> tuple[Ints, 
     offset_h, pairs = units.time.offset_h, [np.zeros((2, 0), int)]
     for lag in range(first_lag, len(offset_h)):
         lag_h = np.r_[np.full(lag, np.inf), offset_h[lag:] - offset_h[: len(offset_h) - lag]]
-        at = np.flatnonzero(lag_h < window_h)
+        if not len(at := np.flatnonzero(lag_h < window_h)):
+            break
         pairs.append(np.array([at, at - lag]))
     at, recent = np.hstack(pairs)
     return at, recent
 
 
-def _start_tiers(program: Program, units: Units, start: Linear, stop: Linear) -> None:
+def _start_tiers(program: Program, units: Units, start: Linear, stop: Linear, may_start: Flags) -> None:
     """A start pays a tier's extra cost unless the unit stopped within the tier's hours."""
     for tier in units.tiers:
         after_h = tier.after_h[:, None]
         applies = (tier.extra_cost[:, None] > 0) & (units.held_h[:, None] + units.time.offset_h >= after_h)
+        if not (applies := applies & may_start).any():
+            continue
         at, windows = np.flatnonzero(applies), _windows(units, np.where(applies, after_h, 0), first_lag=1)
         recent_stops = stop.combined(sparse(*windows, 1.0, (len(stop),) * 2))
         paid = program.add_variables("tier_paid", 0.0, 1.0, tier.extra_cost[at // units.shape[1]])

@@ -31,6 +31,7 @@ _HALF_CENT, _SAVING_PER_MW = 0.005, 2e-4
 class Aim:
     share_of_tolerance: float
     settled_share: float  # of a period's losses: what its withdrawals may still move by
+    is_priced_next: bool = False  # in the same model, by a solve without tie-break costs that can serve here too
 
 
 STRICT = Aim(0.5, 1e-4)
@@ -103,8 +104,8 @@ def iterate_losses(
     model.update_loss_factors(gradient, solution)
     # Where an energy price is near zero, no delivery factors may exist that make the solution optimal. Prices must
     # still fit the schedule, so then the linear program's own optimum stands, with the error that it has.
-    optimum = model.solve()
-    if not is_as_cheap(solution.cost, injection_mw, model, optimum):
+    stands = aim.is_priced_next and is_as_cheap(solution.cost, injection_mw, model, model.solve(break_ties=False))
+    if not stands and not is_as_cheap(solution.cost, injection_mw, model, optimum := model.solve()):
         solution = optimum
         error = abs(meter.measure(model.injection_mw(optimum)).gradient - gradient).max(axis=1)
     return solution, Convergence(rounds, float(error.max()), meter.methods.copy())

@@ -40,6 +40,11 @@ class Linear:
         return matrix
 
     @cached_property
+    def transposed(self) -> sp.csc_array:
+        """A product from the left would transpose the matrix each time."""
+        return self.matrix.T
+
+    @cached_property
     def _by_row(self) -> tuple[Ints, Ints]:
         """The order of the terms by expression, and where each expression's begin in it."""
         starts = np.zeros(self._count + 1, np.int32)
@@ -50,7 +55,9 @@ class Linear:
         return self._count
 
     def __getitem__(self, index: npt.ArrayLike) -> "Linear":
-        (order, starts), index = self._by_row, np.ravel(index)
+        if not len(index := np.ravel(index)):
+            return variables(0, 0)
+        order, starts = self._by_row
         first = starts[:-1][index]
         lengths = starts[1:][index] - first
         row = np.arange(len(first), dtype=np.int32).repeat(lengths)

@@ -1,7 +1,9 @@
 """A linear program of named families of rows and columns. It may change at any time: a `Solver` follows."""
 
+import math
 from copy import copy
 from enum import IntEnum
+from itertools import pairwise
 
 import numpy as np
 import numpy.typing as npt
@@ -41,6 +43,25 @@ class _Stack:
         return [*self._whole, *((first_rows[block], blocks[block]) for block in apart)]
 
 
+def _extended(old: np.ndarray, new: npt.ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
+    """With `new` after it, broadcast to `shape` and flattened."""
+    if not (count := math.prod(shape)):
+        return old
+    whole = np.empty(len(old) + count, old.dtype)
+    whole[: len(old)], whole[len(old) :].reshape(shape)[...] = old, new
+    return whole
+
+
+def _entries(matrix: Sparse, rows: Ints) -> tuple[Floats, Ints, Ints]:
+    """The factors and columns in some rows, and how many each row has. SciPy's indexing costs ten times as much."""
+    if len(rows) == matrix.shape[0]:
+        return matrix.data, matrix.indices, np.diff(matrix.indptr)
+    first = matrix.indptr[rows]
+    lengths = matrix.indptr[rows + 1] - first
+    at = (first - lengths.cumsum() + lengths).repeat(lengths) + np.arange(lengths.sum())
+    return matrix.data[at], matrix.indices[at], lengths
+
+
 class Program:
     def __init__(self) -> None:
         self.lower, self.upper, self.cost, self.tie_break = (np.zeros(0) for _ in range(4))
@@ -64,12 +85,12 @@ class Program:
         kept: npt.ArrayLike = False,
     ) -> Linear:
         """As many variables as the arguments broadcast to."""
-        new = [np.ravel(part) for part in np.broadcast_arrays(lower, upper, cost, tie_break, kept)]
-        first = len(self.lower)
-        old = self.lower, self.upper, self.cost, self.tie_break, self.is_kept
-        self.lower, self.upper, self.cost, self.tie_break, self.is_kept = map(np.append, old, new)
-        self.column_families.append((name, len(new[0])))
-        return variables(first, len(new[0]))
+        first, shape = len(self.lower), np.broadcast(lower, upper, cost, tie_break, kept).shape
+        self.lower, self.upper = _extended(self.lower, lower, shape), _extended(self.upper, upper, shape)
+        self.cost, self.tie_break = _extended(self.cost, cost, shape), _extended(self.tie_break, tie_break, shape)
+        self.is_kept = _extended(self.is_kept, kept, shape)
+        self.column_families.append((name, len(self.lower) - first))
+        return variables(first, len(self.lower) - first)
 
     def constant(self, values: npt.ArrayLike) -> Linear:
         rows = np.flatnonzero(values)
@@ -87,9 +108,9 @@ class Program:
             self._blocks.append(Linear.of(body.matrix))
             self._first_rows.append(first)
             self.row_families.append((name, len(body)))
-            self.row_lower = np.append(self.row_lower, np.broadcast_to(np.ravel(lower), len(body)))
-            self.row_upper = np.append(self.row_upper, np.broadcast_to(np.ravel(upper), len(body)))
-            self.row_role = np.append(self.row_role, np.full(len(body), role, np.int8))
+            self.row_lower = _extended(self.row_lower, np.ravel(lower), (len(body),))
+            self.row_upper = _extended(self.row_upper, np.ravel(upper), (len(body),))
+            self.row_role = _extended(self.row_role, role, (len(body),))
         return first + np.arange(len(body))
 
     def at_most(self, name: str, body: Linear, upper: npt.ArrayLike = 0.0, role: Role = Role.PLAIN) -> Ints:
@@ -99,7 +120,7 @@ class Program:
         """Replace the entries of the rows that one call of `add_rows` returned."""
         block, width = self._first_rows.index(rows[0]), len(self.lower)
         self.rewrites.append((rows, self._blocks[block].widened(width), body.widened(width)))
-        self._blocks[block] = body
+        self._blocks[block] = Linear.of(body.matrix)
         self._stack.rewritten.add(block)
 
     def with_rows_priced(self, rows: Ints, duals: Floats) -> "Program":
@@ -116,15 +137,13 @@ class Program:
 
     def matrix(self, rows: Ints) -> Sparse:
         """The entries of `rows`, which are in rising order."""
-        parts = np.split(rows, np.searchsorted(rows, self._first_rows[1:]))
-        blocks = [
-            block.widened(len(self.lower))[part - first]
-            for block, first, part in zip(self._blocks, self._first_rows, parts, strict=True)
-            if len(part)
-        ]
-        stacked = sp.vstack(blocks, format="csr") if blocks else sp.csr_array((0, len(self.lower)))
-        stacked.eliminate_zeros()
-        return stacked
+        ends = np.searchsorted(rows, [*self._first_rows, len(self.row_lower)]).tolist()
+        parts = [(np.zeros(0), np.zeros(0, np.int32), np.zeros(1, np.int32))]
+        for block, first, (begin, end) in zip(self._blocks, self._first_rows, pairwise(ends), strict=True):
+            if begin < end:
+                parts.append(_entries(block.matrix, rows[begin:end] - first))
+        factors, columns, lengths = map(np.concatenate, zip(*parts, strict=True))
+        return sp.csr_array((factors, columns, lengths.cumsum(dtype=np.int32)), shape=(len(rows), len(self.lower)))
 
     def activity(self, solution: Floats) -> Floats:
         """The value of every row."""
@@ -144,6 +163,6 @@ class Program:
         """What each column earns at these row duals."""
         earned, duals = np.zeros(len(self.lower)), self.padded_duals(duals)
         for first, block in reversed(self._stack.parts(self._blocks, self._first_rows)):
-            earned[: block.matrix.shape[1]] += duals[first : first + len(block)] @ block.matrix
+            earned[: block.matrix.shape[1]] += block.transposed @ duals[first : first + len(block)]
             duals[first : first + len(block)] = 0.0
         return earned

@@ -1,7 +1,7 @@
 """HiGHS, kept in step with a program, so that each solve starts from the basis of the last."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import highspy
@@ -55,6 +55,7 @@ class Solver:
         self._column_state: Floats = np.zeros((3, 0))  # the bounds and costs that HiGHS holds
         self._row_state: Floats = np.zeros((2, 0))
         self._offset = np.zeros(0)  # by row in HiGHS: what its fixed columns come to
+        self._standing: Solution | None = None  # the latest optimum, until HiGHS is told of any change
         self._seen_rewrites, self._seen_rows = len(program.rewrites), len(program.row_lower)
         self._add_columns(np.flatnonzero(~self._reduction.is_fixed))
         wanted = np.isin(program.row_role, _EAGER)
@@ -71,7 +72,9 @@ class Solver:
     def solve(self, deadline: float = np.inf, break_ties: bool = True) -> Solution:
         """One solve with the rows that HiGHS has. `deadline` is on the monotonic clock."""
         self.sync(break_ties)
-        return self._optimum(deadline)
+        if self._standing is None or len(self._standing.duals) < len(self.program.row_lower):
+            self._standing = self._optimum(deadline)
+        return replace(self._standing, cost=float(self.program.cost @ self._standing.values))
 
     def marginal(self, optimum: Solution, column_shifts: Floats, row_shifts: Floats) -> Solution:
         """How an optimum moves as bounds shift by an infinitesimal multiple of the shifts, and the duals then.
@@ -127,6 +130,7 @@ class Solver:
         return self.run(deadline) if status == Status.kIterationLimit else status
 
     def run(self, deadline: float) -> Status:
+        self._standing = None
         self.set_options(time_limit=self.highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
         self.highs.run()
         return self.highs.getModelStatus()
@@ -134,9 +138,9 @@ class Solver:
     def solution(self) -> Solution:
         found = self.highs.getSolution()
         values, duals = self._fixed.copy(), np.zeros(len(self.program.row_lower))
-        values[self.columns] = found.col_value
+        values[self.columns] = np.fromiter(found.col_value, float, len(self.columns))
         if found.dual_valid:
-            duals[self.rows] = found.row_dual
+            duals[self.rows] = np.fromiter(found.row_dual, float, len(self.rows))
         return Solution(values, duals, float(self.program.cost @ values))
 
     def start_near(self, narrower: "Solver | None" = None) -> None:
@@ -150,7 +154,7 @@ class Solver:
                     basis, self.columns, self.rows, narrower.highs.getBasis(), narrower.columns, narrower.rows
                 )
             self.highs.setBasis(basis)
-        self._has_basis = True
+        self._has_basis, self._standing = True, None
 
     def start_at(self, rows: Ints, duals: Floats) -> None:
         """Begin from a guess at the duals, which has a value for each of the program's rows. Only `rows` are read."""
@@ -160,7 +164,7 @@ class Solver:
         matrix, state = self.program.matrix(self.rows[place])[:, self.columns], self._row_state[:, place]
         self.set_options(time_limit=np.inf)
         start_at_prices(self.highs, place, matrix, state, duals[self.rows[place]], self._column_state[2])
-        self._has_basis = True
+        self._has_basis, self._standing = True, None
 
     def start_from(self, basis: highspy.HighsBasis) -> None:
         """Go back to what `highs.getBasis()` gave. Rows that came since are slack in it, and columns at a bound."""
@@ -169,6 +173,7 @@ class Solver:
         basis.row_status = rows + [status.kBasic] * (len(self.rows) - len(rows))
         basis.col_status = columns + [status.kLower] * (len(self.columns) - len(columns))
         self.highs.setBasis(basis)
+        self._standing = None
 
     def activate_violated(self, values: Floats) -> int:
         """Give HiGHS the lazy rows that `values` violates. Returns their number."""
@@ -190,7 +195,8 @@ class Solver:
         self._add_columns(new_columns)
         self._rewrite()
         new_rows = np.arange(self._seen_rows, len(program.row_lower))
-        self._add_rows(new_rows[np.isin(program.row_role[new_rows], _EAGER)])
+        if len(new_rows):
+            self._add_rows(new_rows[np.isin(program.row_role[new_rows], _EAGER)])
         self._seen_rows = len(program.row_lower)
 
         row_bounds = np.array([program.row_lower[self.rows], program.row_upper[self.rows]]) - self._offset
@@ -199,15 +205,19 @@ class Solver:
 
     def _change(self, columns: Floats, rows: Floats) -> None:
         """Tell HiGHS of the bounds and costs that differ from those that it holds."""
-        changed = np.flatnonzero((columns[:2] != self._column_state[:2]).any(axis=0)).astype(np.int32)
-        if len(changed):
-            self.highs.changeColsBounds(len(changed), changed, *columns[:2, changed])
-        changed = np.flatnonzero(columns[2] != self._column_state[2]).astype(np.int32)
-        if len(changed):
-            self.highs.changeColsCost(len(changed), changed, columns[2, changed])
-        changed = np.flatnonzero((rows != self._row_state).any(axis=0)).astype(np.int32)
-        if len(changed):
-            self.highs.changeRowsBounds(len(changed), changed, *rows[:, changed])
+        is_new, is_new_row = columns != self._column_state, rows != self._row_state
+        bounds, costs, sides = (
+            np.flatnonzero(each).astype(np.int32)
+            for each in (is_new[0] | is_new[1], is_new[2], is_new_row[0] | is_new_row[1])
+        )
+        if len(bounds):
+            self.highs.changeColsBounds(len(bounds), bounds, *columns[:2].take(bounds, axis=1))
+        if len(costs):
+            self.highs.changeColsCost(len(costs), costs, columns[2, costs])
+        if len(sides):
+            self.highs.changeRowsBounds(len(sides), sides, *rows.take(sides, axis=1))
+        if len(bounds) or len(costs) or len(sides):
+            self._standing = None
         self._column_state, self._row_state = columns, rows
 
     def _wanted_columns(self, columns: Ints, break_ties: bool) -> Floats:
@@ -224,6 +234,7 @@ class Solver:
             none = np.zeros(0, np.int32)
             self.highs.addCols(len(columns), cost, lower, upper, 0, none, none, np.zeros(0))
             self.columns, self._column_state = np.append(self.columns, columns), np.hstack([self._column_state, state])
+            self._standing = None
 
     def _add_rows(self, rows: Ints) -> None:
         if len(rows):
@@ -232,11 +243,11 @@ class Solver:
             state = np.array([self.program.row_lower[rows], self.program.row_upper[rows]]) - offset
             self.highs.addRows(len(rows), *state, free.nnz, free.indptr[:-1], free.indices, free.data)
             self.rows, self._offset = np.append(self.rows, rows), np.append(self._offset, offset)
-            self._row_state = np.hstack([self._row_state, state])
+            self._row_state, self._standing = np.hstack([self._row_state, state]), None
 
     def _rewrite(self) -> None:
         for rows, before, after in self.program.rewrites[self._seen_rewrites :]:
-            place = np.flatnonzero(np.isin(self.rows, rows))
+            place, self._standing = np.flatnonzero(np.isin(self.rows, rows)), None
             known = self.columns[self.columns < after.shape[1]]
             self._offset[place] = after @ self._fixed[: after.shape[1]]
             row, column = (after - before)[:, known].nonzero()

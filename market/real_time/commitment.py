@@ -16,12 +16,13 @@ from market.lp.solver import OutOfTime, SolverError
 from market.real_time.flows import CurrentFlows
 from market.real_time.losses import PeriodLosses, carried_over
 from market.real_time.state import State
-from market.real_time.stretch import Plan, Stretch, fixed_bid_injections, injection_worth
+from market.real_time.stretch import Plan, Stretch, fixed_bid_injections, injection_worth, lasting_keys
 from market.real_time.timeline import Timeline
 from market.scuc.branching import branch
 from market.scuc.dive import try_by_size
 from market.scuc.polish import polish
 from market.scuc.search import WHOLE_WITHIN, Search
+from market.scuc.tree import Tree
 from network.arrays import Flags, Floats
 
 _MOST_SECONDS = 30.0  # for one run, since there are 96 or more
@@ -38,8 +39,11 @@ def commit_run(
     flows: CurrentFlows,
     latest: PeriodLosses | None,
     keys: pd.DataFrame,
-) -> tuple[Flags, float]:
-    """The commitment over the run's periods, which may differ from the plan where `is_open`, and its proven gap."""
+) -> tuple[Flags, float, pd.DataFrame]:
+    """The commitment over the run's periods, its proven gap, and the limits that are tight, by period of the day.
+
+    It may differ from the plan where `is_open`.
+    """
     stop = timeline.horizon(number)
     planned, market = plan.on[:, number:stop], timeline.part(number, stop, state, plan.bid_mw).market
     held_mw = timeline.held_mw(number, stop, state.stored_mwh)
@@ -49,7 +53,7 @@ def commit_run(
     units, workable = overrule(replace(units, must_run=planned & ~is_open, may_run=planned | is_open))
     must_run, may_run = units.obligations()
     if (must_run == may_run).all():
-        return must_run, 0.0
+        return must_run, 0.0, keys
 
     # Reserves that stand by are read from the market's own units, in which a unit that stays off could still start.
     fleet = replace(market.units, min_down_h=units.min_down_h, min_up_h=units.min_up_h)
@@ -71,8 +75,9 @@ def commit_run(
     )
     relaxed = model.solve(break_ties=False)
     shares, search.bound = search.shares(relaxed), relaxed.cost
+    keys = lasting_keys(model, relaxed, number, stop - 1 - number)
     if (np.minimum(shares, 1 - shares) < WHOLE_WITHIN).all():
-        return shares > 0.5, 0.0
+        return shares > 0.5, 0.0, keys
     search.workable, tried = workable, {}
     for threshold in WHOLE_WITHIN, 0.5:
         on = _rounded(units, shares, threshold, workable)
@@ -83,9 +88,11 @@ def commit_run(
         if not search.is_proven:
             try_by_size(search, relaxed)
             polish(search, _TRIALS, search.wanted_gap)
+        if not search.is_proven:
+            Tree(search).grow(lambda: polish(search, _TRIALS, search.wanted_gap))
         while not search.is_proven and not branch(search, search.must_run, search.may_run, "branching"):
             pass
-    return (search.best.on if search.best else workable), search.gap
+    return (search.best.on if search.best else workable), search.gap, keys
 
 
 def could_gain_by_starting(stretch: Stretch, is_open: Flags) -> bool:

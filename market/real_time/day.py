@@ -12,10 +12,12 @@ from inputs.measurements import Measurements
 from inputs.periods import period_of
 from inputs.real_time.day import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER, RealTimeInputs
 from inputs.real_time.taking_part import interties
-from market.real_time.binding import Binding
+from market.aside import Aside
+from market.real_time.binding import Binding, Priced
 from market.real_time.frames import DayAheadPositions, RealTimeDay
 from market.real_time.joining import with_limits_of
 from market.real_time.preparation import prepare
+from market.real_time.quarters import QuarterPrices
 from market.real_time.runs import Runs
 from market.real_time.settlement import deviations, hourly_totals, transfer_changes
 from market.real_time.state import State
@@ -33,18 +35,21 @@ def price_real_time(
     estimates: Measurements,
     day_ahead: DayAheadPositions,
     progress: Callable[[str], None],
+    aside: Aside | None = None,
 ) -> RealTimeDay:
+    """With `aside`, another process dispatches and prices the quarters. That saves a third of an RTS-GMLC day."""
     began = time.monotonic()
-    quarters, intervals, rolling, meters_mw = prepare(inputs, grid, estimates, day_ahead)
+    rolling = prepare(inputs, grid, estimates, day_ahead, aside)
     rolling.run(progress)
+    intervals, meters_mw, quarter_gap = rolling.intervals, rolling.meters_mw, rolling.commitment.programs.worst_gap
+    by_quarter, gap = rolling.quarter_prices.ask(QuarterPrices.posted, quarter_gap), intervals.programs.worst_gap
     solved = time.monotonic()
 
-    bindings = _with_intertie_prices(quarters, intervals)
-    by_quarter = valued(quarters, quarters.bindings, [each.first for each in quarters.bindings], None, "quarter")
-    by_interval = valued(intervals, bindings, [each.final for each in bindings], rolling.bid_mw, "interval")
+    bindings = _with_intertie_prices(by_quarter.by_run, intervals)
+    by_interval = valued(intervals, bindings, [each.final for each in bindings], rolling.bid_mw, gap, "interval")
     is_relaxed, first = np.array([each.second is not None for each in bindings]), None
     if is_relaxed.any():
-        first = valued(intervals, bindings, [each.first for each in bindings], rolling.bid_mw, "interval").priced
+        first = valued(intervals, bindings, [each.first for each in bindings], rolling.bid_mw, gap, "interval").priced
     metered_mw = np.where(np.isnan(meters_mw), by_interval.dispatch.schedule.output_mw, meters_mw)
     settlements = deviations(inputs, day_ahead, by_interval, by_quarter, metered_mw)
     transfers, seconds = transfer_changes(day_ahead, by_interval), {"runs": solved - began}
@@ -52,7 +57,7 @@ def price_real_time(
     priced = replace(
         by_interval.priced,
         end_states=_end_states(by_interval, rolling.state),
-        mip_gap=max(quarters.worst_gap, intervals.worst_gap),
+        mip_gap=max(quarter_gap, gap),
         clearing_seconds=sum(seconds.values()),
         stage_seconds=seconds,
         notices=_notices(by_interval.priced, by_quarter.priced, is_relaxed),
@@ -72,7 +77,7 @@ def price_real_time(
     )
 
 
-def _with_intertie_prices(quarters: Runs, intervals: Runs) -> list[Binding]:
+def _with_intertie_prices(quarters: list[Priced], intervals: Runs) -> list[Binding]:
     """An intertie's shadow price in a quarter is carried into the congestion of its three intervals."""
     market = intervals.timeline.market
     branches = len(market.network.grid.branches)
@@ -81,7 +86,7 @@ def _with_intertie_prices(quarters: Runs, intervals: Runs) -> list[Binding]:
         return intervals.bindings
     bindings = []
     for number, own in enumerate(intervals.bindings):
-        priced, other = own.priced, quarters.bindings[number // INTERVALS_PER_QUARTER].priced
+        priced, other = own.priced, quarters[number // INTERVALS_PER_QUARTER]
         ex_ante, ex_post = (
             with_limits_of(getattr(priced, name), getattr(other, name), elements) for name in ("ex_ante", "ex_post")
         )

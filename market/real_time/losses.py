@@ -1,6 +1,6 @@
 """Losses in a rolling run: measured in the binding period, and carried over to the look-ahead."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from market.formulation.model import Model
 from market.losses.folding import folded
 from market.losses.linearised import Losses, average_losses_mw, flat_losses
 from market.losses.meter import LossMeter
-from network.arrays import Floats
+from network.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,25 @@ def carried_over(market: Market, latest: PeriodLosses | None, injection_mw: Floa
         added_mw = marginal * (latest.demand_mw - period.served_mw)
         own_mw += (latest.withdrawal_mw + added_mw - period.reference.absorbed(added_mw)) * period.is_live
     return Losses(np.tile(latest.anchor_mw, (count, 1)), withdrawal_mw, gradient)
+
+
+def translated(losses: PeriodLosses, source: Market, target: Market) -> PeriodLosses:
+    """For the market of the other timeline, which has the same nodes but may have other injections."""
+
+    def codes(market: Market) -> Ints:
+        nodes = market.nodes
+        return 2 * nodes.injections + np.isin(np.arange(len(nodes.injections)), nodes.load_injections)
+
+    _, own, other = np.intersect1d(codes(target), codes(source), return_indices=True)
+    anchor_mw = np.zeros(target.injection_count)
+    anchor_mw[np.r_[own, target.dc_line_injections]] = losses.anchor_mw[np.r_[other, source.dc_line_injections]]
+    return replace(losses, anchor_mw=anchor_mw)
+
+
+def with_period_from(losses: Losses, other: Losses, at: int) -> Losses:
+    is_taken = np.arange(len(losses.anchor_mw))[:, None] == at
+    parts = ("anchor_mw", "withdrawal_mw", "gradient")
+    return Losses(*(np.where(is_taken, getattr(other, part), getattr(losses, part)) for part in parts))
 
 
 class BindingMeter:

@@ -24,7 +24,7 @@ _DEARER_BY = 1e-4  # $/MWh; an idle unit that asks so much more than its price p
 class StretchPricing:
     def __init__(self, stretch: Stretch, may_idle: Flags | bool) -> None:
         """`may_idle` are the resources that count while idle."""
-        self._stretch, market = stretch, stretch.model.market
+        self.stretch, market = stretch, stretch.model.market
         self._adjusted = adjusted_costs(market, stretch.on, START_SPREAD_H, may_idle, stretch.state.start_cost)
         self._unit, self._period = np.divmod(self._adjusted["unit_period"].to_numpy(int), len(market.periods))
         self._is_held = ~market.inputs.resources["sets_price"].to_numpy(bool)
@@ -34,7 +34,7 @@ class StretchPricing:
 
     def price(self, dispatched: Quantities, may_not_fall: Flags) -> Priced:
         """Of the stretch's latest dispatch. `may_not_fall` are the resources that this run has started."""
-        stretch, at, stop = self._stretch, self._stretch.window.first, self._stretch.window.stop
+        stretch, at, stop = self.stretch, self.stretch.window.first, self.stretch.window.stop
         stretch.model.storage_direction = self._direction()
         _, solution, was_stuck = solve_for_prices(stretch.model, stretch.solution)
         stretch.model.storage_direction = np.zeros_like(self._direction())
@@ -61,7 +61,7 @@ class StretchPricing:
 
     def _may_differ(self, ex_ante: Solution) -> bool:
         """The dispatch's duals stand if all that the pricing solve adds is idle units that are too dear to run."""
-        model, window = self._stretch.model, self._stretch.window
+        model, window = self.stretch.model, self.stretch.window
         is_seen = (window.first <= self._period) & (self._period < window.stop)
         if self._is_held.any() or self._is_free[:, window.first : window.stop].any():
             return True
@@ -75,7 +75,7 @@ class StretchPricing:
 
     def moved_model(self) -> Model:
         """The pricing model, with the window, losses and held schedules of the stretch's latest dispatch."""
-        stretch, window = self._stretch, self._stretch.window
+        stretch, window = self.stretch, self.stretch.window
         if self.model is None or self.model.market is not stretch.model.market:
             self._build()
         model, schedule = self.model, stretch.schedule
@@ -91,10 +91,10 @@ class StretchPricing:
         return model
 
     def _direction(self) -> np.ndarray:
-        return direction_of(self._stretch.schedule.output_mw.flat[self._stretch.model.storage.unit_periods])
+        return direction_of(self.stretch.schedule.output_mw.flat[self.stretch.model.storage.unit_periods])
 
     def _build(self) -> None:
-        stretch, dispatched = self._stretch, self._stretch.model
+        stretch, dispatched = self.stretch, self.stretch.model
         market, offers = dispatched.market, dispatched.market.inputs.reserve_offers
         units = without_links(with_adjusted_costs(stretch.units, self._adjusted))
         self.model = model = Model(market, units, dispatched.losses, dispatched.active.limits.keys)
@@ -107,7 +107,7 @@ class StretchPricing:
 
     def _keep_from_falling(self, model: Model, units: Flags) -> Ints:
         """NYISO's zero downward response rate."""
-        window, period = self._stretch.window, np.arange(self._is_free.shape[1])
+        window, period = self.stretch.window, np.arange(self._is_free.shape[1])
         is_tied = units[:, None] & self._is_free & np.roll(self._is_free, 1, axis=1)
         at, output = np.flatnonzero(is_tied & (window.first < period) & (period < window.stop)), model.resources.output
         if not len(at):

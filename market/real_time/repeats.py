@@ -5,6 +5,7 @@ import pandas as pd
 
 from inputs.periods import period_of
 from inputs.tables.schemas import TABLES
+from market.real_time.flows import CurrentFlows
 from market.real_time.pricing import START_SPREAD_H
 from market.real_time.state import State
 from market.real_time.stretch import Plan
@@ -19,17 +20,23 @@ class Repeats:
         times_h = [units.min_up_h[:, 0], units.min_down_h[:, 0], *(tier.after_h for tier in units.tiers)]
         # The hours in a state after which something changes for a unit.
         self._thresholds_h = np.array([*times_h, np.full(len(units.names), START_SPREAD_H)])
+        self._last: tuple[State, Plan] | None = None  # how the latest run began, unless it had current flows
 
-    def is_repeat(self, number: int, state: State, before: State, plan: Plan) -> bool:
-        """Whether the run of this period, from `state`, is that of the period before, from `before`."""
+    def is_repeat(self, number: int, state: State, plan: Plan, flows: CurrentFlows) -> bool:
+        """Whether this period's run is that of the period before. Ask it of every run, in turn."""
+        last, is_expected = self._last, flows.looped_mw is None and flows.controlled_mw is None
+        self._last = (state, plan) if is_expected else None
+        return bool(last and is_expected and self._is_same(number, state, plan, *last))
+
+    def _is_same(self, number: int, state: State, plan: Plan, before: State, planned: Plan) -> bool:
         timeline = self._timeline
         stop = number + timeline.ahead + 2  # a run sees a stop just after its last period
         if stop > len(timeline) or not self._is_alike[number:stop].all() or not before.has_history.all():
             return False
         span_h = (timeline.ahead + 2) * timeline.market.time.length_h[0]
         passes_threshold = (before.held_h < self._thresholds_h) & (self._thresholds_h <= state.held_h + span_h)
-        stays = (plan.on[:, number - 1 : stop] == before.was_on[:, None]).all() and (state.held_h > before.held_h).all()
-        if not stays or passes_threshold.any():
+        stays = all((each.on[:, number - 1 : stop] == before.was_on[:, None]).all() for each in (plan, planned))
+        if not stays or (state.held_h <= before.held_h).any() or passes_threshold.any():
             return False
         pairs = (state.output_mw, before.output_mw), (state.stored_mwh, before.stored_mwh)
         return all(np.array_equal(*pair, equal_nan=True) for pair in pairs)

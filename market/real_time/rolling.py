@@ -7,37 +7,45 @@ import pandas as pd
 
 from inputs.periods import period_of
 from inputs.real_time.day import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER
-from market.real_time.binding import Dispatched
-from market.real_time.commitment import could_gain_by_starting
-from market.real_time.flows import CurrentFlows
+from market.aside import Follower
+from market.real_time.flows import FlowReadings
+from market.real_time.quarters import QuarterCommitment, QuarterPrices
 from market.real_time.runs import Runs
 from market.real_time.state import State
 from market.real_time.stretch import Plan
+from market.real_time.timeline import Timeline
 from network.arrays import Flags, Floats, sparse
 
 
 class Rolling:
     def __init__(
-        self, quarters: Runs, intervals: Runs, is_priced: Flags, meters_mw: Floats, state: State, scheduled_mw: Floats
+        self,
+        quarters: Timeline,
+        quarter_flows: FlowReadings,
+        quarter_prices: Follower[QuarterPrices],
+        intervals: Runs,
+        is_priced: Flags,
+        meters_mw: Floats,
+        state: State,
+        scheduled_mw: Floats,
     ) -> None:
         """`is_priced` marks the five-minute bids that the fifteen-minute run decides.
 
         `meters_mw` is resource x interval, and `scheduled_mw` is the net import at each node before the day.
         """
-        self._quarters, self._intervals, self._meters_mw = quarters, intervals, meters_mw
+        self.commitment, self.quarter_prices = QuarterCommitment(quarters, state), quarter_prices
+        self._quarter_flows, self.intervals, self.meters_mw = quarter_flows, intervals, meters_mw
         self.state, self._scheduled_mw = state, scheduled_mw
-        self._quarter_on = np.where(quarters.timeline.is_flexible, state.was_on[:, None], quarters.timeline.kept_on)
         self._on = intervals.timeline.kept_on
-        bids, steps = intervals.timeline.market.inputs.bids, quarters.timeline.market.inputs.bids
+        bids, steps = intervals.timeline.market.inputs.bids, quarters.market.inputs.bids
         self._is_priced, self._offered_mw = is_priced, bids["mw"].to_numpy(float)
         self.bid_mw = np.where(is_priced, 0.0, self._offered_mw)
         own = pd.DataFrame({"bid": bids["bid"], "quarter": period_of(bids) // INTERVALS_PER_QUARTER}).reset_index()
         pairs = own.merge(pd.DataFrame({"bid": steps["bid"], "quarter": period_of(steps), "step": range(len(steps))}))
         self._from_steps = sparse(pairs["index"], pairs["step"], 1.0, (len(bids), len(steps)))
-        self._step_mw = np.where(steps["price"].isna(), steps["mw"].to_numpy(float), 0.0)
 
     def run(self, progress: Callable[[str], None]) -> None:
-        count = len(self._intervals.timeline)
+        count = len(self.intervals.timeline)
         for number in range(count):
             if number % INTERVALS_PER_HOUR == 0:
                 progress(f"real time, interval {number + 1} of {count}")
@@ -47,43 +55,29 @@ class Rolling:
             self._follow(number)
 
     def _fifteen_minute_run(self, number: int) -> None:
-        runs, timeline, state, on = self._quarters, self._quarters.timeline, self.state, self._quarter_on
-        stop, intervals = timeline.horizon(number), self._intervals.timeline
-        flows = runs.readings.of_run(number, stop, self._scheduled_mw)
-        if not runs.repeat(state, Plan(on), flows):
-            runs.close(state, self._commit_afresh(number, flows), np.zeros(len(on), bool))
-            assert runs.stretch
-            is_seen = period_of(runs.stretch.model.market.inputs.bids) < runs.stretch.window.stop
-            self._step_mw[runs.stretch.bid_rows[is_seen]] = runs.stretch.schedule.bid_mw[is_seen]
-        is_due = self._is_priced & (period_of(intervals.market.inputs.bids) >= number * INTERVALS_PER_QUARTER)
-        self.bid_mw = np.where(is_due, (self._from_steps @ self._step_mw).clip(0, self._offered_mw), self.bid_mw)
-        self._on = np.where(intervals.is_flexible, on.repeat(INTERVALS_PER_QUARTER, axis=1), intervals.kept_on)
-
-    def _commit_afresh(self, number: int, flows: CurrentFlows) -> Dispatched:
-        runs, timeline, state, on = self._quarters, self._quarters.timeline, self.state, self._quarter_on
-        stop, found = timeline.horizon(number), None
-        is_open = timeline.is_flexible[:, number:stop]
-        if not (is_open & (on[:, number:stop] | state.was_on[:, None])).any():
-            found = runs.dispatch(state, Plan(on), flows)
-            assert runs.stretch
-            if not (is_open.any() and could_gain_by_starting(runs.stretch, is_open)):
-                return found
-        decided = runs.commit(state, Plan(on), is_open, flows)
-        if found and (decided == on[:, number:stop]).all():
-            return found
-        on[:, number:stop] = decided
-        # Beyond its look-ahead a run decides nothing, so a unit is taken to stay as it is.
-        on[:, stop:] = np.where(timeline.is_flexible[:, stop:], decided[:, -1:], on[:, stop:])
-        return runs.dispatch(state, Plan(on), flows)
+        commitment, programs, intervals = self.commitment, self.intervals.programs, self.intervals.timeline
+        flows = self._quarter_flows.of_run(number, commitment.timeline.horizon(number), self._scheduled_mw)
+        commitment.programs.take_losses(programs)
+        commitment.decide(number, self.state, flows)
+        if number == 0:
+            programs.take_losses(commitment.programs)
+            programs.take_first_limits(commitment.programs)
+        on = commitment.on.repeat(INTERVALS_PER_QUARTER, axis=1)
+        self._on = np.where(intervals.is_flexible, on, intervals.kept_on)
+        self.quarter_prices.tell(QuarterPrices.post, self.state, commitment.on, flows)
+        if self._is_priced.any():
+            cleared_mw = self._from_steps @ self.quarter_prices.ask(QuarterPrices.cleared_mw)
+            is_due = self._is_priced & (period_of(intervals.market.inputs.bids) >= number * INTERVALS_PER_QUARTER)
+            self.bid_mw = np.where(is_due, cleared_mw.clip(0, self._offered_mw), self.bid_mw)
 
     def _five_minute_run(self, number: int) -> None:
-        runs, state, settings = self._intervals, self.state, self._intervals.timeline.market.inputs.settings
+        runs, state, settings = self.intervals, self.state, self.intervals.timeline.market.inputs.settings
         flows = runs.readings.of_run(number, runs.timeline.horizon(number), self._scheduled_mw)
         if runs.repeat(state, plan := self._plan(number), flows):
             return
         found, started = runs.dispatch(state, plan, flows), np.zeros(len(plan.on), bool)
         if found.is_short and (is_open := self._may_start(number, plan.on)).any():
-            on = runs.commit(state, plan, is_open, flows)
+            on = runs.programs.commit(number, state, plan, is_open, flows)
             if (started := on[:, 0] & ~plan.on[:, number]).any():
                 self._start(number, started, on)
                 found = runs.dispatch(state, self._plan(number), flows)
@@ -92,7 +86,7 @@ class Rolling:
 
     def _start(self, number: int, started: Flags, on: Flags) -> None:
         """Those that are started stay on until the next fifteen-minute run has its say, and for their minimum time."""
-        timeline, quarter_end = self._intervals.timeline, (number // INTERVALS_PER_QUARTER + 1) * INTERVALS_PER_QUARTER
+        timeline, quarter_end = self.intervals.timeline, (number // INTERVALS_PER_QUARTER + 1) * INTERVALS_PER_QUARTER
         self._on[started, number : timeline.horizon(number)] |= on[started]
         since_h = timeline.market.time.offset_h - timeline.market.time.offset_h[number]
         is_owed = (since_h < timeline.market.units.min_up_h) | (np.arange(len(since_h)) < quarter_end)
@@ -100,8 +94,8 @@ class Rolling:
 
     def _follow(self, number: int) -> None:
         """To the end of an interval."""
-        market, state, binding = self._intervals.timeline.market, self.state, self._intervals.bindings[number]
-        final, metered_mw = binding.final, self._meters_mw[:, number]
+        market, state, binding = self.intervals.timeline.market, self.state, self.intervals.bindings[number]
+        final, metered_mw = binding.final, self.meters_mw[:, number]
         output_mw = np.where(np.isnan(metered_mw), final.quantities.values["output_mw"], metered_mw)
         self.state = state.after(market, number, binding.on, output_mw)
         first_node = len(market.network.grid.branches) + len(market.network.grid.buses)
@@ -109,7 +103,7 @@ class Rolling:
 
     def _plan(self, number: int) -> Plan:
         """The plan, but for what a unit owes since it actually started or stopped, which may be within a quarter."""
-        timeline, state, on = self._intervals.timeline, self.state, self._on.copy()
+        timeline, state, on = self.intervals.timeline, self.state, self._on.copy()
         units, time = timeline.market.units, timeline.market.time
         since_h = state.held_h[:, None] + time.offset_h[number:] - time.offset_h[number]
         minimum_h = np.where(state.was_on[:, None], units.min_up_h[:, number:], units.min_down_h[:, number:])
@@ -125,7 +119,7 @@ class Rolling:
 
     def _may_start(self, number: int, on: Flags) -> Flags:
         """Resource x period of the run: where a ten-minute resource that is idle and free to start could run."""
-        timeline, state = self._intervals.timeline, self.state
+        timeline, state = self.intervals.timeline, self.state
         units, window = timeline.market.units, slice(number, timeline.horizon(number))
         has_rested = ~state.owes_time | (state.held_h >= units.min_down_h[:, number])
         is_ready = timeline.market.inputs.resources["ten_minute_start"].to_numpy(bool) & (state.was_on | has_rested)

@@ -9,6 +9,7 @@ from inputs.periods import period_of
 from inputs.real_time.day import INTERVALS_PER_HOUR, INTERVALS_PER_QUARTER, RealTimeInputs
 from market.real_time.frames import DayAheadPositions
 from market.real_time.positions import awarded_changes, day_ahead_positions, run_positions
+from market.real_time.quarters import PostedQuarters
 from market.real_time.valuation import Valued
 from market.results.lmp import COMPONENTS
 from market.results.settlement import valued_transfers
@@ -26,7 +27,11 @@ def _means(parts: Floats, periods: int) -> Floats:
 
 
 def deviations(
-    inputs: RealTimeInputs, day_ahead: DayAheadPositions, intervals: Valued, quarters: Valued, metered_mw: Floats
+    inputs: RealTimeInputs,
+    day_ahead: DayAheadPositions,
+    intervals: Valued,
+    quarters: PostedQuarters,
+    metered_mw: Floats,
 ) -> pd.DataFrame:
     """The settlements. `metered_mw` is resource x interval."""
     settings, market = inputs.tables.settings, intervals.market
@@ -48,7 +53,7 @@ def deviations(
     if settings.fifteen_minute_settlement:
         # The fifteen-minute schedule is sold at its own price, and bought back at the five-minute one.
         per_hour, is_demand = INTERVALS_PER_HOUR // INTERVALS_PER_QUARTER, held["kind"] == "demand"
-        scheduled = run_positions(quarters, quarters.dispatch.schedule.output_mw).query("kind != 'demand'")
+        scheduled = quarters.positions.query("kind != 'demand'")
         spread = quarters.parts - _means(intervals.parts, INTERVALS_PER_QUARTER)
         lines.append(lines_of(scheduled, spread, per_hour).assign(mwh=0.0))
         lines.append(lines_of(held[~is_demand], _means(quarters.parts, per_hour), 1, -1.0))

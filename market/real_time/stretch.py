@@ -15,17 +15,19 @@ from market.formulation.window import Links, Window, eased_window, without_links
 from market.losses.folding import at_scheduled_load
 from market.losses.iteration import Aim, Experience, is_as_cheap, iterate_losses
 from market.losses.linearised import Losses
+from market.losses.meter import LossMeter
 from market.lp.solver import TIGHT_WITHIN, Solution
 from market.real_time.binding import Dispatched, Quantities
 from market.real_time.flows import CurrentFlows
-from market.real_time.losses import BindingMeter, PeriodLosses, carried_over
+from market.real_time.losses import BindingMeter, PeriodLosses, carried_over, with_period_from
 from market.real_time.state import State
 from market.real_time.timeline import Timeline
 from market.sced.dispatch import MOST_REFERENCES
 from market.sced.readings import Schedule, read_schedule
 from network.arrays import Flags, Floats
 
-_AIM = Aim(share_of_tolerance=0.9, settled_share=0.005)
+_AIM = Aim(share_of_tolerance=0.9, settled_share=0.005, is_priced_next=True)
+MOST_RUNS = 12  # that one stretch serves
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Stretch:
     def __init__(
         self,
         timeline: Timeline,
+        meter: LossMeter,
         first: int,
         runs: int,
         state: State,
@@ -48,7 +51,7 @@ class Stretch:
         keys: pd.DataFrame,
     ) -> None:
         """`latest` are the losses of the run before, and `keys` the limits to begin with, by period of the day."""
-        self.timeline, self.first, self.state = timeline, first, state
+        self.timeline, self._day_meter, self.first, self.state = timeline, meter, first, state
         self.end = min(first + runs, timeline.network_lasts_until(first))  # of the binding periods
         stop = min(timeline.horizon(self.end - 1) + 1, len(timeline))
         part = timeline.part(first, stop, state, plan.bid_mw)
@@ -91,14 +94,8 @@ class Stretch:
 
     def dispatch(self, number: int, state: State, flows: CurrentFlows, earlier: Experience) -> Dispatched:
         """The first execution of a period's run."""
-        stop = self.timeline.horizon(number)
-        held_mw = self.timeline.held_mw(number, stop, state.stored_mwh)
-        from_mw = np.where(state.was_on, state.output_mw, np.nan)
-        self.window = eased_window(
-            self.units, number - self.first, stop - self.first, from_mw, state.stored_mwh, held_mw
-        )
-        self._flows, self._earlier = flows, earlier
-        self._open()
+        self._earlier = earlier
+        self._move_to(number, state, flows)
         if self._needs_losses:
             injection_mw, self._needs_losses = self.model.injection_mw(self.model.solve()), False
             found = self._binding_losses(self._meter().measure(injection_mw))
@@ -106,6 +103,15 @@ class Stretch:
         elif self._last_mw is not None:
             self.model.relinearise(self._meter().measure(self._last_mw))
         return self._execute()
+
+    def estimate(self, number: int, state: State, flows: CurrentFlows, latest: PeriodLosses | None) -> None:
+        """One solve of a period's run, for its duals. The binding period has the `latest` losses, not its own."""
+        model = self.model
+        self._move_to(number, state, flows)
+        if latest and model.market.has_marginal_losses:
+            carried = carried_over(model.market, latest, model.losses.anchor_mw)
+            model.relinearise(with_period_from(model.losses, carried, self.window.first))
+        self.solution = model.solve(break_ties=False)
 
     def with_ramps_relaxed(self, cost: float) -> Dispatched | None:
         """The second execution, or None if exceeding ramps changes nothing in the binding period."""
@@ -116,15 +122,18 @@ class Stretch:
         is_used = self._links.excess.value(solution.values).max(initial=0) > TIGHT_WITHIN
         return self._execute(references=0) if is_used and moved_mw.max() > TIGHT_WITHIN else None
 
-    def tight_keys(self, periods_after: int) -> pd.DataFrame:
-        """By period of the day. The branches that are tight at the window's end are likely to be so after it too."""
-        active, last = self.model.active, self.window.stop - 1
-        keys = active.tight_keys(self.solution.values)
-        lasting = keys[(keys["period"] == last) & (keys["element"] < active.elements.branches)]
-        later = np.arange(last + 1, last + 1 + periods_after)
-        repeated = lasting.iloc[np.tile(np.arange(len(lasting)), len(later))].assign(period=later.repeat(len(lasting)))
-        keys = pd.concat([keys[keys["period"] <= last], repeated], ignore_index=True)
-        return keys.assign(period=keys["period"] + self.first)
+    def tight_keys(self) -> pd.DataFrame:
+        return lasting_keys(self.model, self.solution, self.first, self.window.stop - 1)
+
+    def _move_to(self, number: int, state: State, flows: CurrentFlows) -> None:
+        stop = self.timeline.horizon(number)
+        held_mw = self.timeline.held_mw(number, stop, state.stored_mwh)
+        from_mw = np.where(state.was_on, state.output_mw, np.nan)
+        self.window = eased_window(
+            self.units, number - self.first, stop - self.first, from_mw, state.stored_mwh, held_mw
+        )
+        self._flows = flows
+        self._open()
 
     def _open(self) -> None:
         window = self.window
@@ -135,7 +144,7 @@ class Stretch:
         self.model.relinearise(self.model.losses)
 
     def _meter(self) -> BindingMeter:
-        return BindingMeter(self.timeline.meter, self.first + self.window.first, self.model, self.window.first)
+        return BindingMeter(self._day_meter, self.first + self.window.first, self.model, self.window.first)
 
     def _binding_losses(self, losses: Losses) -> PeriodLosses:
         at = self.window.first
@@ -176,6 +185,19 @@ class Stretch:
             ).max()
             > 1e-9
         )
+
+
+def lasting_keys(model: Model, solution: Solution, first: int, last: int) -> pd.DataFrame:
+    """The tight limits by period of the day, in which the model's first is `first`.
+
+    The branches that are tight in the model's period `last` are likely to be so after it too.
+    """
+    keys = model.active.tight_keys(solution.values)
+    period = keys["period"].to_numpy()
+    own = np.flatnonzero(period <= last)
+    lasting = np.flatnonzero((period == last) & (keys["element"].to_numpy() < model.active.elements.branches))
+    later = (last + 1 + np.arange(MOST_RUNS)).repeat(len(lasting))
+    return keys.take(np.r_[own, np.tile(lasting, MOST_RUNS)]).assign(period=first + np.r_[period[own], later])
 
 
 def injection_worth(model: Model, solution: Solution) -> Floats:

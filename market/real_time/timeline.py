@@ -11,7 +11,6 @@ from inputs.tables.schemas import TABLES
 from market.day.assembly import Market, as_declared
 from market.day.unscheduled import UnscheduledFlows
 from market.day.weights import Weights
-from market.losses.meter import LossMeter
 from market.real_time.state import State
 from network.arrays import Flags, Floats, Ints
 from network.screening import OutageScreen
@@ -46,7 +45,7 @@ class Timeline:
         The two timelines share `screens`, which depend on the branches alone.
         """
         self.market, self._placement = as_declared(inputs, network, weights, expected)
-        self.meter, self._screens = LossMeter(self.market), screens
+        self._screens = screens
         self.has_priced_bids: Flags = np.isin(np.arange(len(self)), period_of(priced_bids))
         self.ahead = int(np.ceil(lookahead_min / 60 / inputs.periods.length_h[0] - 1e-9))
         self._periods = {name: period_of(getattr(inputs, name)) for name in _READ}
@@ -87,10 +86,11 @@ class Timeline:
         """All on the network of the first period. `bid_mw` replaces the MW of the timeline's bids."""
         market, network, count = self.market, self.market.network, stop - first
         rows = {name: np.flatnonzero((first <= period) & (period < stop)) for name, period in self._periods.items()}
-        tables = {name: getattr(market.inputs, name).take(own).reset_index(drop=True) for name, own in rows.items()}
+        given = {name: own for name, own in rows.items() if len(own)}
+        tables = {name: getattr(market.inputs, name).take(own).reset_index(drop=True) for name, own in given.items()}
         for name, table in tables.items():
             table["hour"] = self._periods[name][rows[name]] - first + 1
-        if bid_mw is not None:
+        if bid_mw is not None and "bids" in tables:
             tables["bids"]["mw"] = bid_mw[rows["bids"]]
         units = state.leading(market.units.during(first, stop))
         storage = market.inputs.storage.assign(initial_mwh=state.stored_mwh)

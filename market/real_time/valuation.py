@@ -38,9 +38,9 @@ class Valued:
 
 
 def valued(
-    runs: Runs, bindings: list[Binding], executions: list[Dispatched], bid_mw: Floats | None, word: str
+    runs: Runs, bindings: list[Binding], executions: list[Dispatched], bid_mw: Floats | None, gap: float, word: str
 ) -> Valued:
-    """`bid_mw` are the MW at which the bids were fixed, and `word` is what the warnings call a period."""
+    """The bids were fixed at `bid_mw`, `gap` is the worst commitment's, and the warnings call a period `word`."""
     market, timeline = runs.timeline.market, runs.timeline
     inputs = market.inputs if bid_mw is None else replace(market.inputs, bids=market.inputs.bids.assign(mw=bid_mw))
     screens = {number: timeline.screen(each.periods[0]) for number, each in enumerate(market.network.topologies)}
@@ -63,8 +63,8 @@ def valued(
     notices = [each for each in priced.notices if each.name not in _NOT_OF_RUNS]
     if any(each.passes_storage for each in executions):
         notices.append(Notice("storage_shortfall", "Declared output or a ramp takes a store past empty or full."))
-    if runs.worst_gap > (wanted := inputs.settings.mip_gap) + 1e-6:
-        detail = f"A run's commitment has a proven gap of {runs.worst_gap:.3%}, where {wanted:.3%} is asked for."
+    if gap > (wanted := inputs.settings.mip_gap) + 1e-6:
+        detail = f"A run's commitment has a proven gap of {gap:.3%}, where {wanted:.3%} is asked for."
         notices.append(Notice("commitment_gap", detail))
     advisory: dict[str, list[np.ndarray]] = {
         "next_mw": [each.quantities.next_mw for each in executions],
@@ -76,7 +76,7 @@ def valued(
         schedules=priced.schedules.assign(**{name: np.concatenate(values) for name, values in advisory.items()}),
         make_whole=priced.make_whole.iloc[:0],
         total_cost=_cost(market, dispatch, priced) + sum(each.start_cost.sum() for each in bindings),
-        mip_gap=runs.worst_gap,
+        mip_gap=gap,
         notices=tuple(Notice(each.name, re.sub(r"\bhour(?=s? \d)", word, each.detail)) for each in notices),
     )
     return Valued(market, dispatch, pricing, parts, priced)

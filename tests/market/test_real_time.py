@@ -10,7 +10,7 @@ import pytest
 
 from inputs.real_time.folder import read_real_time
 from market.lp.program import Role
-from market.real_time import runs
+from market.real_time import programs
 from market.real_time.day import price_real_time
 from market.real_time.frames import DayAheadPositions
 from market.real_time.preparation import prepare
@@ -49,7 +49,7 @@ def probe_prices(monkeypatch, rng):
     probes, price, calls = [], StretchPricing.price, count()
 
     def probed(self, dispatched, may_not_fall):
-        priced, stretch = price(self, dispatched, may_not_fall), self._stretch
+        priced, stretch = price(self, dispatched, may_not_fall), self.stretch
         is_interval = stretch.model.market.time.length_h[0] < 0.1
         if is_interval and next(calls) % 6 == 0 and not may_not_fall.any() and not priced.kept_ex_ante:
             model, at = copy.copy(self.moved_model()), stretch.window.first
@@ -118,15 +118,18 @@ def test_a_program_for_each_run_gives_what_stretches_and_repeats_give(tmp_path, 
             raise StopIteration
 
     for _ in range(2):
-        _, intervals, rolling, _ = prepare(*given)
+        rolling = prepare(*given, None)
         with pytest.raises(StopIteration):
             rolling.run(stop_after_two_hours)
         found.append(
-            [[*each.priced.ex_post.balance, *each.final.quantities.values["output_mw"]] for each in intervals.bindings]
+            [
+                [*each.priced.ex_post.balance, *each.final.quantities.values["output_mw"]]
+                for each in rolling.intervals.bindings
+            ]
         )
         monkeypatch.setattr(Repeats, "is_repeat", lambda *_: False)
-        monkeypatch.setattr(runs, "_MOST_RUNS", 1)
-        monkeypatch.setattr(runs, "_FEWEST_RUNS", 1)
+        monkeypatch.setattr(programs, "MOST_RUNS", 1)
+        monkeypatch.setattr(programs, "_FEWEST_RUNS", 1)
     np.testing.assert_allclose(*found, atol=1e-6)
     assert len({each[0] for each in found[0]}) > 1
 
