@@ -89,7 +89,8 @@ def add_reserves(program: Program, market: Market, units: Units, variables: Unit
     upward, downward = np.flatnonzero(up), np.flatnonzero(~up)
     up_mw, down_mw = (online[rows].summed(at[rows], len(on)) for rows in (upward, downward))
     up_mwh, down_mwh = ((sustain_h * online)[rows].summed(at[rows], len(on)) for rows in (upward, downward))
-    program.at_most("online_award", online - offered_mw * on[at], role=Role.CUT)
+    undecided = np.flatnonzero((units.may_run & ~units.must_run).flat[at])
+    program.at_most("online_award", online[undecided] - offered_mw[undecided] * on[at[undecided]], role=Role.CUT)
     program.at_most("headroom", (output + up_mw - units.top_mw * on)[np.unique(at[up])])
     program.at_most("footroom", (units.min_mw * on + down_mw - output)[np.unique(at[~up])])
     awards = online + _offline_awards(program, market, units, variables, cost)
@@ -115,8 +116,10 @@ def _offline_awards(program: Program, market: Market, units: Units, variables: U
     offers, on, fleet = market.inputs.reserve_offers, variables.on, market.units
     at, may_stand_by = units.unit_periods(offers), fleet.obligations()[1] & ~units.must_run & ~units.is_storage[:, None]
     offline_mw = np.where(is_up(market) & may_stand_by.flat[at], offers["offline_mw"].to_numpy(float), 0.0)
-    offline = program.add_variables("offline_award", 0.0, offline_mw, cost, TIE_BREAK_COST)
-    if not len(offering := np.flatnonzero(offline_mw > 0)):
+    offering = np.flatnonzero(offline_mw > 0)
+    offline = program.add_variables("offline_award", 0.0, offline_mw[offering], cost[offering], TIE_BREAK_COST)
+    offline = offline.summed(offering, len(offers))
+    if not len(offering):
         return offline
     idle, number = np.unique(at[offering], return_inverse=True)
 

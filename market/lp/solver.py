@@ -11,7 +11,7 @@ from market.lp.basis import carried_basis, first_basis
 from market.lp.presolve import presolve
 from market.lp.priced_start import start_at_prices
 from market.lp.program import Program, Role
-from network.arrays import Flags, Floats, Ints
+from network.arrays import Flags, Floats, Ints, Sparse
 
 Status = highspy.HighsModelStatus
 FEASIBLE_WITHIN = 2e-7
@@ -248,11 +248,21 @@ class Solver:
     def _rewrite(self) -> None:
         for rows, before, after in self.program.rewrites[self._seen_rewrites :]:
             place, self._standing = np.flatnonzero(np.isin(self.rows, rows)), None
-            known = self.columns[self.columns < after.shape[1]]
             self._offset[place] = after @ self._fixed[: after.shape[1]]
-            row, column = (after - before)[:, known].nonzero()
-            if len(row):
-                entries = zip(place[row].tolist(), column.tolist(), after[row, known[column]].tolist(), strict=True)
-                for entry in entries:
-                    self.highs.changeCoeff(*entry)
+            row, column, factor = _changed_entries(before, after)
+            known = np.searchsorted(self.columns, column).clip(max=len(self.columns) - 1)
+            is_free = self.columns[known] == column if len(self.columns) else np.zeros(len(column), bool)
+            for entry in zip(
+                place[row[is_free]].tolist(), known[is_free].tolist(), factor[is_free].tolist(), strict=True
+            ):
+                self.highs.changeCoeff(*entry)
         self._seen_rewrites = len(self.program.rewrites)
+
+
+def _changed_entries(before: Sparse, after: Sparse) -> tuple[Ints, Ints, Floats]:
+    """The row, the column and the new factor of each."""
+    if np.array_equal(before.indptr, after.indptr) and np.array_equal(before.indices, after.indices):
+        at = np.flatnonzero(before.data != after.data)
+        return np.searchsorted(after.indptr, at, side="right") - 1, after.indices[at], after.data[at]
+    row, column = (after - before).nonzero()
+    return row, column, after[row, column] if len(row) else np.zeros(0)

@@ -78,7 +78,8 @@ def commit_run(
     keys = lasting_keys(model, relaxed, number, stop - 1 - number)
     if (np.minimum(shares, 1 - shares) < WHOLE_WITHIN).all():
         return shares > 0.5, 0.0, keys
-    search.workable, tried = workable, {}
+    # What the run before decided is often still within the gap.
+    search.workable, tried = workable, {planned.tobytes(): planned} if is_workable(units, planned).all() else {}
     for threshold in WHOLE_WITHIN, 0.5:
         on = _rounded(units, shares, threshold, workable)
         tried[on.tobytes()] = on

@@ -30,7 +30,7 @@ def hours_of(frame: pd.DataFrame) -> np.ndarray:
 
 def matching(rows: pd.DataFrame, other: pd.DataFrame, *keys: str) -> pd.DataFrame:
     """The row of `other` with the hour and keys of each of `rows`, or NaN."""
-    kinds = {"hour": int} | dict.fromkeys(keys, str)
+    kinds = {"hour": int} | dict.fromkeys(keys, object)
     return rows[list(kinds)].astype(kinds).merge(other.astype(kinds), how="left", on=list(kinds), validate="m:1")
 
 

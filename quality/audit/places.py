@@ -182,7 +182,7 @@ def _reference(day: Day, island: np.ndarray, setting: str, load_mw: np.ndarray) 
 
     choices = [] if setting == "slack" else [day.buses == setting]
     if setting in ("load", "scheduled_load"):
-        modelled_mw = day.grid.buses["load_mw"].clip(lower=0).to_numpy()
+        modelled_mw = day.grid.buses["load_mw"].to_numpy().clip(min=0)
         choices = [np.where(day.is_external, 0.0, mw) for mw in (load_mw, modelled_mw)]
     weights = np.zeros(len(island))
     for size in reversed([*choices, first_of(day.grid.buses["is_slack"].to_numpy(bool)), first_of(island >= 0)]):

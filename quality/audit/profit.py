@@ -32,7 +32,8 @@ def profit_findings(
     moves = _moves(day, offers, solution, prices)
     moves = moves[free[moves["hour"], moves["resource"]] & (moves["room_mw"] > 0)]
     # Most resources have no move that pays even before their ramps and other limits are counted.
-    moves = moves[moves["resource"].isin(moves.loc[moves["gain"] > 0, "resource"])]
+    tied = moves["resource"] if own_room is None else moves["resource"] * len(free) + moves["hour"]
+    moves = moves[tied.isin(tied[moves["gain"] > 0])]
     if moves.empty:
         return
     matrix, room = _limits(day, moves, own_room or room_mw(day, offers, runs, solution), own_room is None)
@@ -113,5 +114,6 @@ def _limits(
         "stored energy with its up awards": emptied - level,
     }
     left = np.concatenate([room[limit][:, resources].ravel() for limit in rows])
-    applies = np.isfinite(left)
-    return sparse.vstack(list(rows.values()), format="csr")[applies], (left[applies] - MW_TOLERANCE).clip(min=0)
+    matrix = sparse.vstack(list(rows.values()), format="csr")
+    applies = np.isfinite(left) & (np.diff(matrix.indptr) > 0)
+    return matrix[applies], (left[applies] - MW_TOLERANCE).clip(min=0)
