@@ -24,6 +24,7 @@ from quality.verdict import Check
 
 RETRY_WAITS_S = (1, 5)
 _LOG_EVERY_S = 5.0
+_FREES_MEMORY_FROM_S = 1.0  # a quicker asset has used too little to be worth giving back
 _SEVERITIES = {"error": dg.AssetCheckSeverity.ERROR, "warning": dg.AssetCheckSeverity.WARN}
 REAL_TIME_PREFIX = "rt_"  # of the names of that market's assets
 _STAGES: dict[bool, set[str]] = {False: set(), True: set()}  # day-ahead, and real time
@@ -106,7 +107,8 @@ def stage(function: Callable[..., dg.MaterializeResult]) -> Callable[..., dg.Mat
         run.progress(name.removeprefix(REAL_TIME_PREFIX).replace("_", " "))
         try:
             made = function(*context, run=run, **upstream)
-            release_free_memory()
+            if time.monotonic() - started_s > _FREES_MEMORY_FROM_S:
+                release_free_memory()
         except InputError as error:
             faults = with_every_fault(run.root, date.fromisoformat(current.partition_key), error)
             run.caller.outcome = Outcome("refused", str(faults))

@@ -2,10 +2,12 @@
 
 import csv
 
+import duckdb
 import pytest
 
+from publication.store import database_path
 from tests.publication.explained import assert_explained
-from tests.support import CASES, copy_case, last_day, publish_folder, publish_real_time_folder, query
+from tests.support import CASES, copy_case, last_day, publish_folder, publish_real_time_folder
 
 
 def cases_with(file):
@@ -17,9 +19,10 @@ def test_a_case_passes_every_check_and_publishes_the_expected_values(tmp_path, c
     assert publish_folder(copy_case(case, tmp_path)).errors == ()
     if (tmp_path / "real_time").is_dir():
         publish_real_time_folder(tmp_path)
-    for row in csv.DictReader((CASES / case / "expected.csv").read_text().splitlines()):
-        [(found,)] = query(tmp_path, row["query"])
-        assert float(found) == pytest.approx(float(row["value"]), abs=float(row["tolerance"])), row["query"]
+    with duckdb.connect(database_path(tmp_path), read_only=True) as db:
+        for row in csv.DictReader((CASES / case / "expected.csv").read_text().splitlines()):
+            [(found,)] = db.execute(row["query"]).fetchall()
+            assert float(found) == pytest.approx(float(row["value"]), abs=float(row["tolerance"])), row["query"]
     assert_explained(tmp_path, case)
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from inputs.real_time.folder import read_real_time
 from market.lp.program import Role
-from market.real_time import programs
+from market.real_time import programs, stretch
 from market.real_time.day import price_real_time
 from market.real_time.frames import DayAheadPositions
 from market.real_time.preparation import prepare
@@ -49,10 +49,10 @@ def probe_prices(monkeypatch, rng):
     probes, price, calls = [], StretchPricing.price, count()
 
     def probed(self, dispatched, may_not_fall):
-        priced, stretch = price(self, dispatched, may_not_fall), self.stretch
-        is_interval = stretch.model.market.time.length_h[0] < 0.1
+        priced = price(self, dispatched, may_not_fall)
+        is_interval = self.stretch.model.market.time.length_h[0] < 0.1
         if is_interval and next(calls) % 6 == 0 and not may_not_fall.any() and not priced.kept_ex_ante:
-            model, at = copy.copy(self.moved_model()), stretch.window.first
+            model, at = copy.copy(self.moved_model()), self.stretch.window.first
             nodes, program, injection = model.market.nodes, model.program, rng.integers(model.injections.rows.shape[1])
             row = model.injections.rows[at, injection]
             # A solver of its own, whose presolve leaves the row alone.
@@ -62,7 +62,7 @@ def probe_prices(monkeypatch, rng):
                 program.row_lower[row] = program.row_upper[row] = -step_mw
                 costs.append(model.solve(break_ties=False).cost)
             slopes = (costs[2] - costs[0]) * 12 / STEP_MW, (costs[1] - costs[2]) * 12 / STEP_MW
-            probes.append((stretch.first + at + 1, nodes.names[nodes.injections[injection]], *slopes))
+            probes.append((self.stretch.first + at + 1, nodes.names[nodes.injections[injection]], *slopes))
         return priced
 
     monkeypatch.setattr(StretchPricing, "price", probed)
@@ -154,3 +154,26 @@ def test_a_store_with_no_offer_holds_its_schedule_until_it_is_empty_and_a_derate
     # The meters took 32 MW more than the schedule for one interval in all, which the last two then lack.
     assert output_mw["Battery"].loc[9:13].tolist() == pytest.approx([24, 24, 16, 0, 0])
     assert output_mw["Base"].loc[24:25].tolist() == pytest.approx([100, 50])
+
+
+def test_a_run_is_dispatched_again_if_its_schedule_does_not_stand_at_the_cleared_load(tmp_path, monkeypatch):
+    settings = {"rules": "caiso", "losses": "dc", "rt_lookahead_min": 0, "rt_commitment_lookahead_min": 0}
+    root = copy_case("real_time/losses", tmp_path, **settings)
+    write_real_time(root, bids="bid,sink,mw,price,hour|Pump,1,30,900,2")
+    steps, iterate_losses = [], stretch.iterate_losses
+
+    def fails_once(*_):
+        steps.append("stands" if "fails" in steps else "fails")
+        return steps[-1] == "stands"
+
+    def noted(model, *more):
+        [at] = model.binding
+        steps.append((model.market.time.starts[at], model.market.periods[at].reference.weights[0]))
+        return iterate_losses(model, *more)
+
+    monkeypatch.setattr(stretch, "is_as_cheap", fails_once)
+    monkeypatch.setattr(stretch, "iterate_losses", noted)
+    _, priced = audited(root)
+    (start, pump_share), _, again = steps[steps.index("fails") - 1 :][:3]
+    assert pump_share == 0 < again[1] and again[0] == start
+    assert priced.fifteen_minute.cleared_bids.query("mw > 0")["mw"].tolist() == pytest.approx([30] * 4)
