@@ -86,6 +86,8 @@ def published_days(root: Path, real_time: bool = False) -> list[date]:
 
 def archived_days(root: Path) -> dict[date, str]:
     """The days that were published and then moved away, each with the file that it went to."""
+    if not database_path(root).exists():
+        return {}
     with reading(root) as db:
         return archives(db)
 

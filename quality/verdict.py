@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from market.real_time.frames import RealTimeDay
@@ -90,8 +91,9 @@ def digest(priced: PricedDay | RealTimeDay) -> str:
 def _parts(value: object) -> Iterator[bytes]:
     if isinstance(value, pd.DataFrame):
         yield repr((list(value.columns), len(value))).encode()
-        for column in value.columns:
-            yield pd.util.hash_pandas_object(value[column], index=False).to_numpy().tobytes()
+        for _, column in value.items() if len(value) else ():
+            is_plain = isinstance(column.dtype, np.dtype)
+            yield pd.util.hash_array(column.to_numpy() if is_plain else column.array).tobytes()
     elif is_dataclass(value):
         for each in fields(value):
             if each.name not in _TIMINGS:

@@ -20,6 +20,10 @@ class CurrentFlows:
     looped_mw: Floats | None  # period x node, from the binding period to the end of its look-ahead
     controlled_mw: Floats | None  # by branch
 
+    def is_like(self, other: "CurrentFlows") -> bool:
+        pairs = (self.looped_mw, other.looped_mw), (self.controlled_mw, other.controlled_mw)
+        return all(np.array_equal(*pair) for pair in pairs)  # type: ignore[arg-type]
+
     def added_to(self, period: PeriodNetwork, ahead: int) -> PeriodNetwork:
         if self.looped_mw is None and self.controlled_mw is None:
             return period

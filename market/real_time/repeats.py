@@ -20,13 +20,12 @@ class Repeats:
         times_h = [units.min_up_h[:, 0], units.min_down_h[:, 0], *(tier.after_h for tier in units.tiers)]
         # The hours in a state after which something changes for a unit.
         self._thresholds_h = np.array([*times_h, np.full(len(units.names), START_SPREAD_H)])
-        self._last: tuple[State, Plan] | None = None  # how the latest run began, unless it had current flows
+        self._last: tuple[CurrentFlows, State, Plan] | None = None  # how the latest run began
 
     def is_repeat(self, number: int, state: State, plan: Plan, flows: CurrentFlows) -> bool:
         """Whether this period's run is that of the period before. Ask it of every run, in turn."""
-        last, is_expected = self._last, flows.looped_mw is None and flows.controlled_mw is None
-        self._last = (state, plan) if is_expected else None
-        return bool(last and is_expected and self._is_same(number, state, plan, *last))
+        last, self._last = self._last, (flows, state, plan)
+        return bool(last and flows.is_like(last[0]) and self._is_same(number, state, plan, *last[1:]))
 
     def _is_same(self, number: int, state: State, plan: Plan, before: State, planned: Plan) -> bool:
         timeline = self._timeline

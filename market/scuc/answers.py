@@ -40,10 +40,10 @@ class Answers:
         self.expect(np.repeat(units.was_on[:, None], units.shape[1], axis=1), -program.cost)
 
         # An attribution is tied to its unit being on, and an offline award to its being off.
-        offline = (model.reserves.awards - model.reserves.online).columns
-        is_offered = program.upper[offline] > 0
+        offline = (model.reserves.awards - model.reserves.online).matrix
+        is_offered = np.diff(offline.indptr) > 0
         ghg_at, offline_at = units.unit_periods(inputs.ghg_offers), units.unit_periods(inputs.reserve_offers)
-        self._tied = np.r_[model.ghg.attributions.columns, offline[is_offered]]
+        self._tied = np.r_[model.ghg.attributions.columns, offline.indices]
         self._tied_at, self._needs_on = np.r_[ghg_at, offline_at[is_offered]], np.arange(len(self._tied)) < len(ghg_at)
         self._tied_mw = program.upper[self._tied]
 

@@ -30,8 +30,13 @@ def hours_of(frame: pd.DataFrame) -> np.ndarray:
 
 def matching(rows: pd.DataFrame, other: pd.DataFrame, *keys: str) -> pd.DataFrame:
     """The row of `other` with the hour and keys of each of `rows`, or NaN."""
-    kinds = {"hour": int} | dict.fromkeys(keys, object)
-    return rows[list(kinds)].astype(kinds).merge(other.astype(kinds), how="left", on=list(kinds), validate="m:1")
+    code = np.r_[hours_of(rows), hours_of(other)]
+    for key in keys:
+        number, names = pd.factorize(np.concatenate([rows[key].to_numpy(object), other[key].to_numpy(object)]))
+        code = code * (len(names) + 1) + number
+    if not (known := pd.Index(code[len(rows) :])).is_unique:
+        raise ValueError(f"two rows have the same hour and {' and '.join(keys)}")
+    return other.reset_index(drop=True).reindex(known.get_indexer(code[: len(rows)])).reset_index(drop=True)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dayahead import Market, stages
 from inputs.day import in_shorter_periods
 from inputs.folder import read_day
 from tests.random_markets import FEATURES, write_market
-from tests.support import copy_case, last_day
+from tests.support import copy_case, last_day, price_folder
 
 # Between them they have every kind of cost and of payment. None gains by acting on the half hour.
 CASES = [
@@ -32,23 +32,27 @@ def assert_same(found, wanted, tolerance):
 @pytest.mark.parametrize("case", CASES)
 def test_half_hours_give_the_prices_and_the_money_of_hours(tmp_path, monkeypatch, case):
     copy_case(case, tmp_path, mip_gap=0, loss_tolerance=1e-6)
-    hourly, halved = Market(tmp_path).price(last_day(tmp_path)), in_half_hours(tmp_path, monkeypatch)
+    hourly, halved = price_folder(tmp_path)[2], in_half_hours(tmp_path, monkeypatch)
     assert halved.verdict.errors == ()
-    assert halved.periods["length_h"].tolist() == [0.5] * 2 * len(hourly.periods)
+    assert halved.periods["length_h"].tolist() == [0.5] * 2 * len(hourly.hourly_totals)
 
-    keys, parts = ["interval_start", "location"], ["lmp", "energy", "congestion", "loss", "ghg"]
-    wanted = hourly.prices.set_index(keys)[parts].sort_index()
-    for minutes in 0, 30:
-        found = halved.prices.assign(interval_start=halved.prices["interval_start"] - pd.Timedelta(minutes=minutes))
-        assert_same(found.set_index(keys)[parts].loc[wanted.index], wanted, 1e-3)
+    keys, parts = {"hour": int, "location": str}, ["lmp", "energy", "congestion", "loss", "ghg"]
+    wanted = hourly.prices.astype(keys).set_index(list(keys))[parts].sort_index()
+    minutes = (halved.prices["interval_start"] - halved.prices["interval_start"].min()) // pd.Timedelta(minutes=1)
+    for past_the_hour in 0, 30:
+        found = halved.prices.assign(hour=minutes // 60 + 1)[minutes % 60 == past_the_hour]
+        assert_same(found.astype(keys).set_index(list(keys))[parts].sort_index(), wanted, 1e-3)
 
-    def money(result):
-        yield result.settlements.groupby(["kind", "name"])[["mwh", *parts[1:], "total"]].sum()
-        yield result.make_whole.set_index("resource")[["cost", "revenue", "payment"]].sort_index()
+    def money(result, total_cost):
+        lines = result.settlements.astype({"kind": str, "name": str})
+        yield lines.groupby(["kind", "name"])[["mwh", *parts[1:], "total"]].sum()
+        made_whole = result.make_whole.astype({"resource": str})
+        yield made_whole.set_index("resource")[["cost", "revenue", "payment"]].sort_index()
         yield result.hourly_totals[MONEY].sum().to_frame()
-        yield result.publications[["total_cost"]]
+        yield pd.DataFrame([total_cost])
 
-    for found, wanted in zip(money(halved), money(hourly), strict=True):
+    published_cost = halved.publications["total_cost"].item()
+    for found, wanted in zip(money(halved, published_cost), money(hourly, hourly.total_cost), strict=True):
         assert_same(found, wanted, 0.01 if case not in ("core/dc_losses", "fair_prices/transfer_losses") else 2)
 
 
