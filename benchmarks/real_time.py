@@ -2,9 +2,9 @@
 
 uv run --group peers python benchmarks/real_time.py [PART ...] [--rts CHECKOUT] [--days 7] [--no-peers] [--keep DIR]
 
-  --rts   days of RTS-GMLC, or of any folder in its format, in both markets, and Prescient on the first
+  --rts   days of RTS-GMLC, or of any folder in its format, in both markets; then PyPSA's yardstick and Prescient
   2000    a whole day with every outage, then each market's publication beside a month of real time
-  10000   the five-minute runs of the first hour
+  10000   the first fifteen five-minute runs
 """
 
 import argparse
@@ -65,7 +65,17 @@ def rts(source: Path, root: Path, first: date, days: int, peers: bool) -> None:
     print("Of {:,} intervals, {} leave {:,.1f} MWh unserved, and {} have a surplus of {:,.1f} MWh.".format(*short))
     print("Days with a warning:", ", ".join(f"{name} {count}" for name, count in warned) or "none", flush=True)
     if peers:
+        in_yardsticks(root.with_name("yardstick"), runs)
         beside_prescient(source, root, first, runs[0])
+
+
+def in_yardsticks(root: Path, runs: list[Measured]) -> None:
+    """The machine's speed varies. A yardstick is PyPSA's time on the 2,000-bus dispatch, as in side_by_side.py."""
+    if not root.exists():
+        make_market(root, "case2000_goc")
+    yardstick_s = measure(sys.executable, Path(__file__).parent / "peers" / "peers.py", "pypsa", root).seconds
+    days = ", ".join(f"{run.seconds / yardstick_s:.2f}" for run in runs)
+    print(f"One yardstick is {yardstick_s:.1f} s, and the real-time days take {days}.", flush=True)
 
 
 def beside_prescient(source: Path, root: Path, day: date, whole: Measured) -> None:
@@ -116,8 +126,8 @@ def beside_a_month(root: Path) -> None:
             print(f"  publishing {day} {market}: {asset_seconds(root, asset)[asset]:.1f} s", flush=True)
 
 
-def first_hour(root: Path) -> None:
-    """Time the engine's own runs, and stop it after twelve intervals."""
+def first_runs(root: Path) -> None:
+    """Time the engine's own runs, and stop it after fifteen intervals. The thirteenth builds a new program."""
     from dayahead import real_time
     from market.real_time.rolling import Rolling
 
@@ -128,7 +138,7 @@ def first_hour(root: Path) -> None:
         began = time.monotonic()
         five_minute_run(*arguments)
         seconds.append(time.monotonic() - began)
-        if len(seconds) == 12:
+        if len(seconds) == 15:
             raise StopIteration
 
     Rolling._five_minute_run = timed
@@ -156,7 +166,7 @@ def main() -> None:
         for name in args.parts or ([] if args.rts else ["2000", "10000"]):
             root = synthetic(name, scratch / f"real-time-{name}")
             if name == "10000":
-                first_hour(root)
+                first_runs(root)
             else:
                 both_markets(f"{name} buses", root, FIRST)
                 beside_a_month(root)
