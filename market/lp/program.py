@@ -138,7 +138,7 @@ class Program:
     def matrix(self, rows: Ints) -> Sparse:
         """The entries of `rows`, which are in rising order."""
         ends = np.searchsorted(rows, [*self._first_rows, len(self.row_lower)]).tolist()
-        parts = [(np.zeros(0), np.zeros(0, np.int32), np.zeros(1, np.int32))]
+        parts: list[tuple[Floats, Ints, Ints]] = [(np.zeros(0), np.zeros(0, np.int32), np.zeros(1, np.int32))]
         for block, first, (begin, end) in zip(self._blocks, self._first_rows, pairwise(ends), strict=True):
             if begin < end:
                 parts.append(_entries(block.matrix, rows[begin:end] - first))
