@@ -133,6 +133,10 @@ class Solver:
         self._standing = None
         self.set_options(time_limit=self.highs.getRunTime() + max(deadline - time.monotonic(), 0.0))
         self.highs.run()
+        if self.highs.getModelStatus() == Status.kNotset:
+            # HiGHS refuses to run on one thread once another user in this process, such as PyPSA, has started more.
+            highspy.Highs.resetGlobalScheduler(True)
+            self.highs.run()
         return self.highs.getModelStatus()
 
     def solution(self) -> Solution:

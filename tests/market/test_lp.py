@@ -101,6 +101,16 @@ def test_a_contradiction_is_reported():
         Solver(merit_order(needed=21.0)[0]).solve()
 
 
+def test_it_solves_after_another_user_of_highs_has_started_more_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    other.silent()
+    other.setOptionValue("threads", 2)
+    other.addVariable(0, 1)
+    other.run()
+    assert Solver(merit_order()[0]).solve().cost == 25
+
+
 def test_an_lp_file_has_the_names_and_the_optimum(tmp_path):
     program, x, _ = merit_order(needed=15.5)
     write_lp(program, tmp_path / "small.lp", integers=x.columns[1:])
