@@ -32,13 +32,13 @@ def assert_same(found, wanted, tolerance):
 @pytest.mark.parametrize("case", CASES)
 def test_half_hours_give_the_prices_and_the_money_of_hours(tmp_path, monkeypatch, case):
     copy_case(case, tmp_path, mip_gap=0, loss_tolerance=1e-6)
-    hourly, halved = price_folder(tmp_path)[2], in_half_hours(tmp_path, monkeypatch)
+    (inputs, _, hourly), halved = price_folder(tmp_path), in_half_hours(tmp_path, monkeypatch)
     assert halved.verdict.errors == ()
-    assert halved.periods["length_h"].tolist() == [0.5] * 2 * len(hourly.hourly_totals)
+    assert halved.periods["length_h"].tolist() == [0.5] * 2 * len(inputs.periods)
 
     keys, parts = {"hour": int, "location": str}, ["lmp", "energy", "congestion", "loss", "ghg"]
     wanted = hourly.prices.astype(keys).set_index(list(keys))[parts].sort_index()
-    minutes = (halved.prices["interval_start"] - halved.prices["interval_start"].min()) // pd.Timedelta(minutes=1)
+    minutes = (halved.prices["interval_start"] - inputs.periods.starts[0]) // pd.Timedelta(minutes=1)
     for past_the_hour in 0, 30:
         found = halved.prices.assign(hour=minutes // 60 + 1)[minutes % 60 == past_the_hour]
         assert_same(found.astype(keys).set_index(list(keys))[parts].sort_index(), wanted, 1e-3)
