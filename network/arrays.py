@@ -35,6 +35,11 @@ def incidence(from_bus: Ints, to_bus: Ints, buses: int) -> Sparse:
     return sparse(np.arange(len(from_bus)), [from_bus, to_bus], [[1.0], [-1.0]], (len(from_bus), buses))
 
 
+def ranges(first: Ints, lengths: Ints) -> Ints:
+    """So many consecutive numbers from each of `first`, one run after another."""
+    return (first - lengths.cumsum() + lengths).repeat(lengths) + np.arange(lengths.sum())
+
+
 def totals(group: Ints, values: Floats, groups: int) -> Floats:
     """The sum of each group's values. Given none, `bincount` alone would return integers."""
     return np.bincount(group, values, groups).astype(float, copy=False)

@@ -31,7 +31,7 @@ class ReserveVariables:
 
 def is_up(market: Market) -> Flags:
     """By offer."""
-    return (market.inputs.reserve_products["direction"].to_numpy() == "up")[market.offered_products]
+    return of_products(market, "direction") == "up"
 
 
 def of_products(market: Market, column: str) -> np.ndarray:

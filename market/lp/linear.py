@@ -6,7 +6,7 @@ import numpy as np
 import numpy.typing as npt
 import scipy.sparse as sp
 
-from network.arrays import Floats, Ints, Sparse
+from network.arrays import Floats, Ints, Sparse, ranges
 
 _CANCELLED = 1e-13  # what rounding leaves of terms that sum to nothing
 _MANY_WEIGHTS = 20_000  # from here on SciPy's product is the quicker
@@ -61,7 +61,7 @@ class Linear:
         first = starts[:-1][index]
         lengths = starts[1:][index] - first
         row = np.arange(len(first), dtype=np.int32).repeat(lengths)
-        terms = order[(first - lengths.cumsum() + lengths)[row] + np.arange(len(row))]
+        terms = order[ranges(first, lengths)]
         return Linear(len(first), row, self._column[terms], self._factor[terms])
 
     def __add__(self, other: "Linear") -> "Linear":

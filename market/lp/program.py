@@ -10,7 +10,7 @@ import numpy.typing as npt
 import scipy.sparse as sp
 
 from market.lp.linear import Linear, variables
-from network.arrays import Floats, Ints, Sparse
+from network.arrays import Floats, Ints, Sparse, ranges
 
 # The cost of a choice that is otherwise free, such as holding reserve that nobody needs. Prices are found without it.
 TIE_BREAK_COST = 1e-4
@@ -58,7 +58,7 @@ def _entries(matrix: Sparse, rows: Ints) -> tuple[Floats, Ints, Ints]:
         return matrix.data, matrix.indices, np.diff(matrix.indptr)
     first = matrix.indptr[rows]
     lengths = matrix.indptr[rows + 1] - first
-    at = (first - lengths.cumsum() + lengths).repeat(lengths) + np.arange(lengths.sum())
+    at = ranges(first, lengths)
     return matrix.data[at], matrix.indices[at], lengths
 
 

@@ -37,7 +37,7 @@ def price_real_time(
     progress: Callable[[str], None],
     aside: Aside | None = None,
 ) -> RealTimeDay:
-    """With `aside`, another process dispatches and prices the quarters. That saves a third of an RTS-GMLC day."""
+    """With `aside`, another process dispatches and prices the quarters. On RTS-GMLC they are over 25% of the work."""
     began = time.monotonic()
     rolling = prepare(inputs, grid, estimates, day_ahead, aside)
     rolling.run(progress)

@@ -86,10 +86,11 @@ class Timeline:
         """All on the network of the first period. `bid_mw` replaces the MW of the timeline's bids."""
         market, network, count = self.market, self.market.network, stop - first
         rows = {name: np.flatnonzero((first <= period) & (period < stop)) for name, period in self._periods.items()}
-        given = {name: own for name, own in rows.items() if len(own)}
-        tables = {name: getattr(market.inputs, name).take(own).reset_index(drop=True) for name, own in given.items()}
-        for name, table in tables.items():
-            table["hour"] = self._periods[name][rows[name]] - first + 1
+        tables = {}
+        for name, taken in rows.items():
+            if len(taken):  # the others are empty in `_bare` already
+                tables[name] = getattr(market.inputs, name).take(taken).reset_index(drop=True)
+                tables[name]["hour"] = self._periods[name][taken] - first + 1
         if bid_mw is not None and "bids" in tables:
             tables["bids"]["mw"] = bid_mw[rows["bids"]]
         units = state.leading(market.units.during(first, stop))
